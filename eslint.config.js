@@ -1,0 +1,51 @@
+import js from '@eslint/js';
+import nx from '@nx/eslint-plugin';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+/** What each layer may import, besides test tools in tests. No job may import another. */
+const LAYERS = {
+  iceberg: [],
+  schema: ['iceberg'],
+  validation: ['schema'],
+  exchanges: ['schema'],
+  lakehouse: ['iceberg', 'schema'],
+  runtime: ['iceberg', 'schema', 'lakehouse'],
+  job: ['iceberg', 'schema', 'validation', 'exchanges', 'lakehouse', 'runtime'],
+  query: ['iceberg', 'schema', 'lakehouse', 'runtime'],
+  pipeline: ['iceberg', 'schema', 'exchanges', 'lakehouse', 'runtime', 'job'],
+  app: ['iceberg', 'schema', 'lakehouse', 'runtime', 'job', 'query', 'pipeline', 'simulator'],
+  simulator: [],
+  tool: ['iceberg', 'schema', 'lakehouse', 'runtime', 'query', 'pipeline', 'simulator', 'tool'],
+};
+
+const depConstraints = Object.entries(LAYERS).map(([layer, allowed]) => ({
+  sourceTag: `layer:${layer}`,
+  onlyDependOnLibsWithTags: allowed.map((each) => `layer:${each}`),
+}));
+
+export default [
+  { ignores: ['**/dist', '**/.cache', '.nx', 'coverage'] },
+  js.configs.recommended,
+  { files: ['**/*.js'], languageOptions: { globals: globals.node } },
+  ...tseslint.configs.strict.map((config) => ({ ...config, files: ['**/*.ts'] })),
+  ...tseslint.configs.recommendedTypeCheckedOnly.map((config) => ({
+    ...config,
+    files: ['**/*.ts'],
+    ignores: ['**/*.test.ts'],
+  })),
+  {
+    files: ['**/*.ts'],
+    ignores: ['**/*.test.ts'],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    plugins: { '@nx': nx },
+    rules: {
+      '@nx/enforce-module-boundaries': [
+        'error',
+        { depConstraints, checkDynamicDependenciesExceptions: ['@tickberg/**'] },
+      ],
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      eqeqeq: 'error',
+    },
+  },
+];

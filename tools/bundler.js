@@ -1,0 +1,39 @@
+import { readdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+
+export function allApps() {
+  return readdirSync(join(root, 'apps')).map((name) => `apps/${name}`);
+}
+
+/** Bundles each app's `main.ts` and `*.worker.ts` into its `dist`. */
+export async function bundle(apps) {
+  await Promise.all(apps.map((app) => bundleApp(join(root, app))));
+}
+
+async function bundleApp(folder) {
+  const entries = readdirSync(join(folder, 'src')).filter((name) => /^main\.ts$|\.worker\.ts$/.test(name));
+  rmSync(join(folder, 'dist'), { recursive: true, force: true });
+  await build({
+    entryPoints: entries.map((name) => join(folder, 'src', name)),
+    outdir: join(folder, 'dist'),
+    bundle: true,
+    // What is imported lazily stays in chunks of its own, so a command loads only what it uses.
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    // These load a native or WebAssembly file from their own folders.
+    external: ['parquet-wasm', '@duckdb/node-api'],
+    // Not tsconfig.json, whose paths lead to declarations. Arrow's source needs fields assigned, not defined.
+    tsconfigRaw: { compilerOptions: { useDefineForClassFields: false } },
+    // Bundled CommonJS packages still call require for Node's own modules.
+    banner: {
+      js: "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);",
+    },
+    logLevel: 'warning',
+  });
+}
