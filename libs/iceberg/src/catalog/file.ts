@@ -1,0 +1,161 @@
+import { randomUUID } from 'node:crypto';
+import { link, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { IcebergError, isIcebergError, messageOf } from '../error';
+import { parseExactJson, stringifyExactJson } from '../spec/json';
+import { newTableMetadata, toTableMetadata, type TableCreation, type TableMetadata } from '../spec/metadata';
+import { applyUpdate, meets, type TableRequirement, type TableUpdate } from '../spec/update';
+import { errorCode, fileError, syncFolder, writeSynced } from '../storage/local';
+import type { Catalog, CatalogEntry, TableName } from './catalog';
+
+const KEPT_VERSIONS = 50;
+
+interface Version {
+  readonly number: number;
+  readonly bytes: Buffer;
+  readonly metadata: TableMetadata;
+}
+
+/** Tables in folders, as Iceberg's Hadoop catalog lays them out. */
+export class FileCatalog implements Catalog {
+  private readonly lastRead = new Map<string, Version>();
+
+  /** `root` is an absolute path. */
+  constructor(
+    private readonly root: string,
+    private readonly nowMs: () => number,
+  ) {}
+
+  async listTables(namespace: string): Promise<string[]> {
+    const names = (await listFolder(`${this.root}/${namespace}`)).sort();
+    const versions = await Promise.all(names.map((name) => versionsIn(this.locationOf({ namespace, name }))));
+    return names.filter((_, index) => versions[index].length > 0);
+  }
+
+  async loadTable(table: TableName): Promise<CatalogEntry | undefined> {
+    const location = this.locationOf(table);
+    const version = await this.newest(location);
+    return version && { metadata: version.metadata, location };
+  }
+
+  async createTable(table: TableName, creation: TableCreation): Promise<CatalogEntry> {
+    const location = this.locationOf(table);
+    if ((await versionsIn(location)).length > 0)
+      throw new IcebergError('conflict', `${table.name} already exists.`);
+    return this.publish(location, 1, newTableMetadata(creation, location, this.nowMs()));
+  }
+
+  async commitTable(
+    table: TableName,
+    requirements: readonly TableRequirement[],
+    updates: readonly TableUpdate[],
+  ): Promise<CatalogEntry> {
+    const location = this.locationOf(table);
+    const base = await this.newest(location);
+    if (base === undefined) throw new IcebergError('not-found', `The table ${table.name} is gone.`);
+    if (!requirements.every((requirement) => meets(base.metadata, requirement))) {
+      throw new IcebergError('conflict', `Another writer changed ${table.name}.`);
+    }
+    const log = [
+      // After a copy the log names the original's files, which another engine might then delete.
+      ...(base.metadata.location === location ? base.metadata['metadata-log'] : []),
+      {
+        'metadata-file': versionPath(location, base.number),
+        'timestamp-ms': base.metadata['last-updated-ms'],
+      },
+    ];
+    const metadata = {
+      ...updates.reduce(applyUpdate, base.metadata),
+      'metadata-log': log.slice(1 - KEPT_VERSIONS),
+    };
+    return this.publish(location, base.number + 1, metadata);
+  }
+
+  private locationOf({ namespace, name }: TableName): string {
+    return `${this.root}/${namespace}/${name}`;
+  }
+
+  /** The listing decides which version is newest: `version-hint.text` is only a hint, for other readers. */
+  private async newest(location: string): Promise<Version | undefined> {
+    const number = (await versionsIn(location)).at(-1);
+    if (number === undefined) return undefined;
+    const path = versionPath(location, number);
+    const bytes = await readFile(path).catch((error: unknown) => fileError('read', path, error));
+    if (bytes instanceof IcebergError) {
+      const isSuperseded =
+        isIcebergError(bytes, 'not-found') && (await versionsIn(location)).at(-1) !== number;
+      if (isSuperseded) return this.newest(location);
+      throw bytes;
+    }
+    const known = this.lastRead.get(location);
+    const version = {
+      number,
+      bytes,
+      metadata: known?.bytes.equals(bytes) ? known.metadata : parse(bytes, path),
+    };
+    this.lastRead.set(location, version);
+    return version;
+  }
+
+  /** The commit is the link, which fails if the name exists and never shows a half-written file. */
+  private async publish(location: string, number: number, metadata: TableMetadata): Promise<CatalogEntry> {
+    const folder = `${location}/metadata`;
+    const path = versionPath(location, number);
+    const draft = `${folder}/${randomUUID()}.tmp`;
+    const bytes = Buffer.from(stringifyExactJson(metadata));
+    try {
+      await writeSynced(draft, bytes);
+      await link(draft, path);
+      await syncFolder(folder);
+    } catch (error) {
+      if (errorCode(error) === 'EEXIST')
+        throw new IcebergError('conflict', `Another writer made ${path}.`, error);
+      throw fileError('write', path, error);
+    } finally {
+      await rm(draft, { force: true }).catch(() => undefined);
+    }
+    const versions = await versionsIn(location);
+    const newest = versions.at(-1) ?? number;
+    for (const old of versions.filter((version) => version <= newest - KEPT_VERSIONS)) {
+      await rm(versionPath(location, old), { force: true });
+    }
+    if (number <= newest - KEPT_VERSIONS) {
+      // A writer that stalled can link a name that was used and deleted long ago.
+      throw new IcebergError('commit-unknown', `${path} was superseded while it was being written.`);
+    }
+    await writeFile(draft, String(newest));
+    await rename(draft, `${folder}/version-hint.text`);
+    this.lastRead.set(location, { number, bytes, metadata });
+    return { metadata, location };
+  }
+}
+
+function versionPath(location: string, number: number): string {
+  return `${location}/metadata/v${number}.metadata.json`;
+}
+
+async function versionsIn(location: string): Promise<number[]> {
+  const names = await listFolder(`${location}/metadata`);
+  return names
+    .flatMap((name) => /^v(\d+)\.metadata\.json$/.exec(name)?.[1] ?? [])
+    .map(Number)
+    .sort((a, b) => a - b);
+}
+
+async function listFolder(path: string): Promise<string[]> {
+  try {
+    return await readdir(path);
+  } catch (error) {
+    if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return [];
+    throw fileError('list', path, error);
+  }
+}
+
+function parse(bytes: Buffer, path: string): TableMetadata {
+  let json: unknown;
+  try {
+    json = parseExactJson(bytes.toString());
+  } catch (error) {
+    throw new IcebergError('corrupt', `Cannot read ${path}: ${messageOf(error)}.`, error);
+  }
+  return toTableMetadata(json, path);
+}

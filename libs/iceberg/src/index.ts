@@ -1,0 +1,42 @@
+export type { Catalog } from './catalog/catalog';
+export { FileCatalog } from './catalog/file';
+export {
+  batchOf,
+  bytesColumn,
+  columnOf,
+  constantColumn,
+  dictionaryColumn,
+  integerColumn,
+} from './columns/build';
+export type { Batch, Column } from './columns/column';
+export { concatBatches } from './columns/concat';
+export {
+  bytesAt,
+  decimalAt,
+  dictionaryOf,
+  numbersOf,
+  rowsOf,
+  textAt,
+  valueAt,
+  wordsOf,
+} from './columns/read';
+export { rowsWhere, takeColumn, takeRows } from './columns/take';
+export { IcebergError, isIcebergError, messageOf } from './error';
+export { groupBy } from './group-by';
+export { Lru } from './lru';
+export { encodeHere, type EncodedFile, type ParquetEncoder } from './parquet/encoder';
+export type { Filter } from './scan/filter';
+export { planFiles, type FileTask } from './scan/plan';
+export { columnBounds } from './scan/prune';
+export { readFile, scanTable } from './scan/read';
+export type { DataFile } from './spec/manifest';
+export type { Properties, TableCreation } from './spec/metadata';
+export { FIRST_PARTITION_FIELD_ID } from './spec/partition';
+export { decimalShape, isDecimal, isList, type Field, type FieldType, type Value } from './spec/schema';
+export { LocalStorage } from './storage/local';
+export type { Storage } from './storage/storage';
+export { Table, Warehouse } from './table';
+export { commit } from './transaction/commit';
+export type { Change } from './transaction/snapshot';
+export { writeDataFiles } from './write/data-files';
+export { stringifyExactJson } from './spec/json';

@@ -1,0 +1,84 @@
+import { decodeBound } from '../spec/bounds';
+import type { ByColumn, DataFile, ManifestFile } from '../spec/manifest';
+import { orderedTransform, partitionType, sourceField } from '../spec/partition';
+import type { Field, FieldType, Scalar } from '../spec/schema';
+import type { Table } from '../table';
+import { overlapsAny, rangesOf, type Filter, type Range } from './filter';
+
+interface PartitionCondition {
+  readonly index: number;
+  readonly type: FieldType;
+  readonly ranges: readonly Range[];
+}
+
+/** Rules out manifests and files that cannot hold a row that passes the filter. */
+export class Pruner {
+  private readonly columns: readonly { field: Field; ranges: Range[] }[];
+  private readonly bySpec = new Map<number, PartitionCondition[]>();
+
+  constructor(
+    private readonly table: Table,
+    private readonly filter: Filter,
+  ) {
+    this.columns = Object.entries(filter).flatMap(([name, condition]) =>
+      condition === undefined ? [] : [{ field: table.field(name), ranges: rangesOf(condition) }],
+    );
+  }
+
+  manifestMayMatch(manifest: ManifestFile): boolean {
+    return this.partitionConditions(manifest.partition_spec_id).every(({ index, type, ranges }) => {
+      const summary = manifest.partitions?.[index];
+      return overlapsAny(ranges, decoded(type, summary?.lower_bound), decoded(type, summary?.upper_bound));
+    });
+  }
+
+  fileMayMatch(file: DataFile): boolean {
+    return (
+      this.partitionConditions(file.spec_id).every(({ index, ranges }) => {
+        const value = file.partition[index];
+        return value !== null && overlapsAny(ranges, value, value);
+      }) &&
+      this.columns.every(({ field, ranges }) => {
+        if (statistic(file.null_value_counts, field) === file.record_count) return false;
+        return overlapsAny(ranges, ...columnBounds(file, field));
+      })
+    );
+  }
+
+  private partitionConditions(specId: number): PartitionCondition[] {
+    const { table } = this;
+    const conditions =
+      this.bySpec.get(specId) ??
+      table.spec(specId).fields.flatMap((field, index) => {
+        const source = sourceField(field, table.schema);
+        const condition = this.filter[source.name];
+        const transform = orderedTransform(field.transform, source.type);
+        if (condition === undefined || transform === undefined) return [];
+        const end = (value: Scalar | undefined): Scalar | undefined =>
+          value === undefined ? value : transform(value);
+        const ranges = rangesOf(condition).map(({ min, max }) => ({ min: end(min), max: end(max) }));
+        return [{ index, type: partitionType(field, table.schema), ranges }];
+      });
+    this.bySpec.set(specId, conditions);
+    return conditions;
+  }
+}
+
+/** The least and greatest value that a file may hold in a column, where its writer said. */
+export function columnBounds(
+  file: DataFile,
+  field: Field,
+): [lower: Scalar | undefined, upper: Scalar | undefined] {
+  return [
+    decoded(field.type, statistic(file.lower_bounds, field)),
+    decoded(field.type, statistic(file.upper_bounds, field)),
+  ];
+}
+
+function statistic<Item>(items: ByColumn<Item> | null | undefined, field: Field): Item | undefined {
+  return items?.find(({ key }) => key === field.id)?.value;
+}
+
+function decoded(type: FieldType, bytes: Buffer | null | undefined): Scalar | undefined {
+  return bytes ? decodeBound(type, bytes) : undefined;
+}

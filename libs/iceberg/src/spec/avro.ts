@@ -1,0 +1,101 @@
+import { randomBytes } from 'node:crypto';
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import avro from 'avsc';
+import { IcebergError, messageOf } from '../error';
+import { Lru } from '../lru';
+import { toLong, type Long } from './schema';
+
+const MAGIC = Buffer.from('Obj\x01', 'latin1');
+const SYNC_BYTES = 16;
+const TWO_32 = 2 ** 32;
+
+const exactLong = avro.types.LongType.__with({
+  fromBuffer: (bytes: Buffer): Long => {
+    const value = bytes.readInt32LE(4) * TWO_32 + bytes.readUInt32LE(0);
+    return Number.isSafeInteger(value) ? value : toLong(bytes.readBigInt64LE());
+  },
+  toBuffer: (value: Long): Buffer => {
+    const bytes = Buffer.allocUnsafe(8);
+    bytes.writeBigInt64LE(BigInt(value));
+    return bytes;
+  },
+  fromJSON: Number,
+  toJSON: Number,
+  isValid: (value: unknown): boolean => typeof value === 'bigint' || Number.isSafeInteger(value),
+  compare: (a: Long, b: Long): number => (a < b ? -1 : a > b ? 1 : 0),
+});
+
+const compiled = new Lru<avro.Type>(64);
+
+function typeOf(schemaJson: string): avro.Type {
+  const type =
+    compiled.get(schemaJson) ??
+    avro.Type.forSchema(JSON.parse(schemaJson) as avro.Schema, {
+      registry: { long: exactLong },
+      wrapUnions: false,
+    });
+  compiled.set(schemaJson, type, 1);
+  return type;
+}
+
+const HEADER = '{"type":"map","values":"bytes"}';
+const BLOCK =
+  '{"type":"record","name":"b","fields":[{"name":"count","type":"int"},{"name":"data","type":"bytes"}]}';
+
+/**
+ * An Avro object container file. The schema goes into the header as given: avsc's own
+ * container writer would rewrite it without the field ids.
+ */
+export function encodeAvroFile(
+  schema: object,
+  records: readonly object[],
+  metadata: Record<string, string>,
+): Buffer {
+  const schemaJson = JSON.stringify(schema);
+  const type = typeOf(schemaJson);
+  const header = Object.entries({ ...metadata, 'avro.schema': schemaJson, 'avro.codec': 'deflate' });
+  const sync = randomBytes(SYNC_BYTES);
+  const parts = [
+    MAGIC,
+    typeOf(HEADER).toBuffer(Object.fromEntries(header.map(([key, text]) => [key, Buffer.from(text)]))),
+    sync,
+  ];
+  if (records.length > 0) {
+    const data = deflateRawSync(Buffer.concat(records.map((record) => type.toBuffer(record))), { level: 1 });
+    parts.push(typeOf(BLOCK).toBuffer({ count: records.length, data }), sync);
+  }
+  return Buffer.concat(parts);
+}
+
+export function decodeAvroFile<Item>(file: Uint8Array, path: string): Item[] {
+  const bytes = Buffer.from(file.buffer, file.byteOffset, file.length);
+  try {
+    if (!bytes.subarray(0, MAGIC.length).equals(MAGIC)) throw new Error('it is not an Avro file');
+    const header = decodeAt<Record<string, Buffer | undefined>>(typeOf(HEADER), bytes, MAGIC.length);
+    const type = typeOf(String(header.value['avro.schema']));
+    const codec = String(header.value['avro.codec'] ?? 'null');
+    if (codec !== 'null' && codec !== 'deflate') throw new Error(`its codec, ${codec}, is not supported`);
+    const sync = bytes.subarray(header.offset, header.offset + SYNC_BYTES);
+    const items: Item[] = [];
+    for (let offset = header.offset + SYNC_BYTES; offset !== bytes.length;) {
+      const block = decodeAt<{ count: number; data: Buffer }>(typeOf(BLOCK), bytes, offset);
+      offset = block.offset + SYNC_BYTES;
+      if (!bytes.subarray(block.offset, offset).equals(sync)) throw new Error('a block is damaged');
+      const data = codec === 'deflate' ? inflateRawSync(block.value.data) : block.value.data;
+      for (let index = 0, position = 0; index < block.value.count; index++) {
+        const item = decodeAt<Item>(type, data, position);
+        items.push(item.value);
+        position = item.offset;
+      }
+    }
+    return items;
+  } catch (error) {
+    throw new IcebergError('corrupt', `Cannot read ${path}: ${messageOf(error)}.`, error);
+  }
+}
+
+function decodeAt<Item>(type: avro.Type, bytes: Buffer, offset: number): { value: Item; offset: number } {
+  const result = type.decode(bytes, offset) as { value: Item; offset: number };
+  if (result.offset < 0) throw new Error('it is cut short');
+  return result;
+}

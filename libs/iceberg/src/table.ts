@@ -1,0 +1,125 @@
+import type { Catalog, CatalogEntry, TableName } from './catalog/catalog';
+import type { Batch } from './columns/column';
+import { IcebergError, isIcebergError } from './error';
+import { Lru } from './lru';
+import { encodeHere, type ParquetEncoder } from './parquet/encoder';
+import type { ManifestFile, StoredEntry } from './spec/manifest';
+import { currentSnapshot, type Snapshot, type TableCreation, type TableMetadata } from './spec/metadata';
+import type { PartitionSpec } from './spec/partition';
+import type { Field, Schema } from './spec/schema';
+import type { Storage } from './storage/storage';
+
+export interface WarehouseOptions {
+  readonly catalog: Catalog;
+  readonly storage: Storage;
+  readonly nowMs: () => number;
+  readonly encoder?: ParquetEncoder;
+  /** Memory for batches that were just written, so that a reader in this process need not decode them. */
+  readonly batchCacheBytes?: number;
+}
+
+const CACHED_MANIFEST_ENTRIES = 10_000;
+
+/** A catalog with its storage. Files never change, so what is cached by path never goes stale. */
+export class Warehouse {
+  readonly catalog: Catalog;
+  readonly storage: Storage;
+  readonly nowMs: () => number;
+  readonly encoder: ParquetEncoder;
+  readonly batches: Lru<Batch>;
+  readonly manifests = new Lru<readonly StoredEntry[]>(CACHED_MANIFEST_ENTRIES);
+  readonly manifestLists = new Lru<readonly ManifestFile[]>(64);
+
+  constructor(options: WarehouseOptions) {
+    this.catalog = options.catalog;
+    this.storage = options.storage;
+    this.nowMs = options.nowMs;
+    this.encoder = options.encoder ?? encodeHere;
+    this.batches = new Lru(options.batchCacheBytes ?? 0);
+  }
+
+  async find(name: TableName): Promise<Table | undefined> {
+    const entry = await this.catalog.loadTable(name);
+    return entry && new Table(this, name, entry);
+  }
+
+  async load(name: TableName): Promise<Table> {
+    const table = await this.find(name);
+    if (table === undefined)
+      throw new IcebergError('not-found', `There is no table ${name.namespace}.${name.name}.`);
+    return table;
+  }
+
+  async findOrCreate(name: TableName, creation: TableCreation): Promise<Table> {
+    const found = await this.find(name);
+    if (found !== undefined) return found;
+    try {
+      return new Table(this, name, await this.catalog.createTable(name, creation));
+    } catch (error) {
+      if (isIcebergError(error, 'conflict') || isIcebergError(error, 'commit-unknown'))
+        return this.load(name);
+      throw error;
+    }
+  }
+}
+
+/** A table as it was when loaded. It never changes: a commit gives a new one. */
+export class Table {
+  readonly metadata: TableMetadata;
+  readonly location: string;
+  readonly schema: Schema;
+  readonly snapshot: Snapshot | undefined;
+
+  constructor(
+    readonly warehouse: Warehouse,
+    readonly name: TableName,
+    entry: CatalogEntry,
+  ) {
+    const { metadata } = entry;
+    const schema = metadata.schemas.find((each) => each['schema-id'] === metadata['current-schema-id']);
+    if (schema === undefined) throw new IcebergError('corrupt', `${name.name} has no current schema.`);
+    this.metadata = metadata;
+    this.location = entry.location;
+    this.schema = schema;
+    this.snapshot = currentSnapshot(metadata);
+  }
+
+  /** Whether the table was copied or moved here, so that its metadata still names the old place. */
+  get isRelocated(): boolean {
+    return this.location !== this.metadata.location.replace(/^file:(\/\/)?|\/$/g, '');
+  }
+
+  get sequenceNumber(): number {
+    return this.snapshot?.['sequence-number'] ?? 0;
+  }
+
+  property(key: string): string | undefined {
+    return this.metadata.properties[key];
+  }
+
+  field(name: string): Field {
+    const field = this.schema.fields.find((each) => each.name === name);
+    if (field === undefined)
+      throw new IcebergError('corrupt', `The table ${this.name.name} has no column ${name}.`);
+    return field;
+  }
+
+  spec(id: number): PartitionSpec {
+    const spec = this.metadata['partition-specs'].find((each) => each['spec-id'] === id);
+    if (spec === undefined)
+      throw new IcebergError('corrupt', `${this.name.name} has no partition spec ${id}.`);
+    return spec;
+  }
+
+  /** Where a stored path is now. Paths are absolute, so in a copy they would lead to the original's files. */
+  resolve(path: string): string {
+    if (!this.isRelocated) return path;
+    const folder = `/${this.metadata.location.split('/').filter(Boolean).slice(-2).join('/')}/`;
+    const at = path.lastIndexOf(folder);
+    return at < 0 ? path : `${this.location}/${path.slice(at + folder.length)}`;
+  }
+
+  reload(): Promise<Table> {
+    return this.warehouse.load(this.name);
+  }
+}

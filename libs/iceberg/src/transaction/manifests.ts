@@ -1,0 +1,155 @@
+import { randomUUID } from 'node:crypto';
+import { IcebergError } from '../error';
+import { groupBy } from '../group-by';
+import { liveEntriesOf, manifestsOf } from '../scan/plan';
+import { compareScalars, decodeBound } from '../spec/bounds';
+import {
+  Content,
+  encodeManifest,
+  liveFileCount,
+  Status,
+  summarisePartitions,
+  type DataFile,
+  type ManifestFile,
+  type StoredEntry,
+} from '../spec/manifest';
+import { partitionType } from '../spec/partition';
+import type { Long } from '../spec/schema';
+import type { Table } from '../table';
+
+/** This many manifests of one size class are merged, so each entry is rewritten only a few times. */
+const MERGE_FAN_IN = 8;
+const FULL_MANIFEST_ENTRIES = MERGE_FAN_IN ** 3;
+
+/** The snapshot that is being made. */
+export interface Pending {
+  readonly snapshotId: Long;
+  readonly sequenceNumber: number;
+}
+
+/** A manifest of new files for each partition spec. They inherit their numbers: see `renumbered`. */
+export function writeAddedManifests(
+  table: Table,
+  files: readonly DataFile[],
+  pending: Pending,
+): Promise<ManifestFile[]> {
+  const entry = (file: DataFile): StoredEntry => ({
+    status: Status.added,
+    snapshot_id: pending.snapshotId,
+    sequence_number: null,
+    file_sequence_number: null,
+    data_file: file,
+  });
+  const bySpec = [...groupBy(files, (file) => file.spec_id).values()];
+  return Promise.all(bySpec.map((group) => writeManifest(table, group.map(entry), pending)));
+}
+
+/** A manifest of new files, for a later attempt at the same commit. */
+export function renumbered(manifest: ManifestFile, { sequenceNumber }: Pending): ManifestFile {
+  return { ...manifest, sequence_number: sequenceNumber, min_sequence_number: sequenceNumber };
+}
+
+/** The current snapshot's manifests for the next one: without the removed files, and with small ones merged. */
+export async function carryManifests(
+  table: Table,
+  removed: readonly DataFile[],
+  pending: Pending,
+): Promise<ManifestFile[]> {
+  const toRemove = new Set(removed.map((file) => file.file_path));
+  const manifests = (await manifestsOf(table)).filter((manifest) => liveFileCount(manifest) > 0);
+  const stale = new Set<ManifestFile>(table.isRelocated ? manifests : []);
+  let found = 0;
+  for (const manifest of manifests) {
+    if (found === toRemove.size) break;
+    if (!removed.some((file) => mayList(table, manifest, file))) continue;
+    const listed = (await liveEntriesOf(table, manifest)).filter(({ data_file }) =>
+      toRemove.has(data_file.file_path),
+    );
+    if (listed.length > 0) stale.add(manifest);
+    found += listed.length;
+  }
+  if (found < toRemove.size) {
+    throw new IcebergError(
+      'conflict',
+      `Another writer has replaced a file of ${table.name.name} that was to go.`,
+    );
+  }
+  const groups = [...groupBy(manifests, sizeClass).values()].flatMap((group) =>
+    group.length >= MERGE_FAN_IN ? [group] : group.map((manifest) => [manifest]),
+  );
+  return Promise.all(
+    groups.map(async (group) => {
+      if (group.length === 1 && !stale.has(group[0])) return group[0];
+      const live = (await Promise.all(group.map((manifest) => liveEntriesOf(table, manifest)))).flat();
+      const entries = live.map((entry) =>
+        toRemove.has(entry.data_file.file_path)
+          ? { ...entry, status: Status.deleted, snapshot_id: pending.snapshotId }
+          : { ...entry, status: Status.existing },
+      );
+      for (const { manifest_path } of group) table.warehouse.manifests.delete(manifest_path);
+      return writeManifest(table, entries, pending);
+    }),
+  );
+}
+
+function sizeClass(manifest: ManifestFile): string {
+  const count = liveFileCount(manifest);
+  if (count >= FULL_MANIFEST_ENTRIES) return manifest.manifest_path;
+  return `${manifest.content}/${manifest.partition_spec_id}/${count.toString(MERGE_FAN_IN).length}`;
+}
+
+function mayList(table: Table, manifest: ManifestFile, file: DataFile): boolean {
+  if (manifest.partition_spec_id !== file.spec_id) return false;
+  return table.spec(file.spec_id).fields.every((field, index) => {
+    const value = file.partition[index];
+    const { lower_bound: lower, upper_bound: upper } = manifest.partitions?.[index] ?? {};
+    if (value === null || !lower || !upper) return true;
+    const type = partitionType(field, table.schema);
+    return (
+      compareScalars(decodeBound(type, lower) ?? value, value) <= 0 &&
+      compareScalars(decodeBound(type, upper) ?? value, value) >= 0
+    );
+  });
+}
+
+async function writeManifest(
+  table: Table,
+  entries: readonly StoredEntry[],
+  pending: Pending,
+): Promise<ManifestFile> {
+  const { spec_id: specId, content } = entries[0].data_file;
+  const spec = table.spec(specId);
+  const path = manifestPath(table, `${randomUUID()}-m0`);
+  const bytes = encodeManifest(entries, spec, table.schema);
+  await table.warehouse.storage.write(path, bytes);
+  table.warehouse.manifests.set(path, entries, entries.length);
+  const [existing, added, deleted] = [Status.existing, Status.added, Status.deleted].map((status) =>
+    entries.filter((entry) => entry.status === status),
+  );
+  const rowsIn = (some: readonly StoredEntry[]): number =>
+    some.reduce((sum, entry) => sum + entry.data_file.record_count, 0);
+  return {
+    manifest_path: path,
+    manifest_length: bytes.length,
+    partition_spec_id: specId,
+    content: content === Content.data ? 0 : 1,
+    sequence_number: pending.sequenceNumber,
+    min_sequence_number: existing.reduce(
+      (least, entry) => Math.min(least, entry.sequence_number ?? least),
+      pending.sequenceNumber,
+    ),
+    added_snapshot_id: pending.snapshotId,
+    added_files_count: added.length,
+    existing_files_count: existing.length,
+    deleted_files_count: deleted.length,
+    added_rows_count: rowsIn(added),
+    existing_rows_count: rowsIn(existing),
+    deleted_rows_count: rowsIn(deleted),
+    partitions: summarisePartitions(entries, spec, table.schema),
+  };
+}
+
+/** Manifests have a folder of their own, because the file catalog lists `metadata/` at every load. */
+export function manifestPath(table: Table, name: string): string {
+  return `${table.location}/metadata/manifests/${name}.avro`;
+}

@@ -1,0 +1,86 @@
+import { randomUUID } from 'node:crypto';
+import { encodeManifestList, type DataFile, type ManifestFile } from '../spec/manifest';
+import type { Properties, Snapshot } from '../spec/metadata';
+import type { Long } from '../spec/schema';
+import type { TableUpdate } from '../spec/update';
+import type { Table } from '../table';
+import { carryManifests, manifestPath, type Pending } from './manifests';
+
+const KEPT_SNAPSHOTS_PROPERTY = 'history.expire.min-snapshots-to-keep';
+const DEFAULT_KEPT_SNAPSHOTS = 100;
+
+/** What one commit does. Its properties change in the same atomic step as its files. */
+export interface Change {
+  readonly add?: readonly DataFile[];
+  readonly remove?: readonly DataFile[];
+  readonly summary?: Properties;
+  readonly properties?: Properties;
+}
+
+/** Writes the next snapshot's manifest list, and gives the updates that would make it current. */
+export async function snapshotUpdates(
+  table: Table,
+  change: Change,
+  added: readonly ManifestFile[],
+  pending: Pending,
+): Promise<TableUpdate[]> {
+  const { storage, manifestLists, nowMs } = table.warehouse;
+  const manifests = [...added, ...(await carryManifests(table, change.remove ?? [], pending))];
+  const path = manifestPath(table, `snap-${pending.snapshotId}-${randomUUID()}`);
+  const snapshot: Snapshot = {
+    'snapshot-id': pending.snapshotId,
+    'parent-snapshot-id': table.snapshot?.['snapshot-id'],
+    'sequence-number': pending.sequenceNumber,
+    // Readers refuse a history that goes back in time, whatever the clock has done.
+    'timestamp-ms': Math.max(nowMs(), table.metadata['last-updated-ms']),
+    'manifest-list': path,
+    'schema-id': table.schema['schema-id'],
+    summary: { ...standardSummary(table, change), ...change.summary },
+  };
+  await storage.write(path, encodeManifestList(manifests, snapshot));
+  manifestLists.set(path, manifests, 1);
+  const updates: TableUpdate[] = [
+    { action: 'add-snapshot', snapshot },
+    { action: 'set-snapshot-ref', 'ref-name': 'main', type: 'branch', 'snapshot-id': pending.snapshotId },
+  ];
+  const expired = expiredSnapshots(table);
+  if (expired.length > 0) updates.push({ action: 'remove-snapshots', 'snapshot-ids': expired });
+  if (change.properties !== undefined) updates.push({ action: 'set-properties', updates: change.properties });
+  if (table.isRelocated) updates.push({ action: 'set-location', location: table.location });
+  return updates;
+}
+
+/** Snapshots beyond the number kept. A copy keeps none: they list the original's files. */
+function expiredSnapshots(table: Table): Long[] {
+  const { snapshots, refs } = table.metadata;
+  const kept = table.isRelocated
+    ? 1
+    : Number(table.property(KEPT_SNAPSHOTS_PROPERTY) ?? DEFAULT_KEPT_SNAPSHOTS);
+  const named = Object.entries(refs).flatMap(([name, ref]) => (name === 'main' ? [] : [ref['snapshot-id']]));
+  return snapshots
+    .toSorted((a, b) => b['sequence-number'] - a['sequence-number'])
+    .slice(kept - 1)
+    .map((snapshot) => snapshot['snapshot-id'])
+    .filter((id) => !named.includes(id));
+}
+
+function standardSummary(table: Table, { add = [], remove = [] }: Change): Properties {
+  const summary: Record<string, string> = {
+    operation: remove.length === 0 ? 'append' : add.length === 0 ? 'delete' : 'overwrite',
+  };
+  const before = (key: string): number =>
+    table.snapshot === undefined ? 0 : Number(table.snapshot.summary[key]);
+  const measure = (name: string, removedWord: string, size: (file: DataFile) => number): void => {
+    const [plus, minus] = [add, remove].map((files) => files.reduce((sum, file) => sum + size(file), 0));
+    if (plus > 0) summary[`added-${name}`] = String(plus);
+    if (minus > 0) summary[`${removedWord}-${name}`] = String(minus);
+    const total = before(`total-${name}`) + plus - minus;
+    if (!Number.isNaN(total)) summary[`total-${name}`] = String(total);
+  };
+  measure('data-files', 'deleted', () => 1);
+  measure('records', 'deleted', (file) => file.record_count);
+  measure('files-size', 'removed', (file) => file.file_size_in_bytes);
+  for (const name of ['delete-files', 'position-deletes', 'equality-deletes'])
+    measure(name, 'removed', () => 0);
+  return summary;
+}

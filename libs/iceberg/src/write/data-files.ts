@@ -1,0 +1,74 @@
+import { randomUUID } from 'node:crypto';
+import { constantColumn } from '../columns/build';
+import { byteSizeOf, type Batch } from '../columns/column';
+import { rowsWhere, takeRows } from '../columns/take';
+import { Content, type DataFile } from '../spec/manifest';
+import type { Partition } from '../spec/partition';
+import type { Table } from '../table';
+import { partitionRows } from './partition-rows';
+
+const FILES_IN_FLIGHT = 4;
+
+export interface WriteOptions {
+  /** The rows to write, in order. All of them when left out. */
+  readonly rows?: Int32Array;
+  /** The table's default when left out. */
+  readonly specId?: number;
+}
+
+/** Writes a file for each partition that the rows fall in. Nobody sees them until they are committed. */
+export async function writeDataFiles(
+  table: Table,
+  batch: Batch,
+  options: WriteOptions = {},
+): Promise<DataFile[]> {
+  const specId = options.specId ?? table.metadata['default-spec-id'];
+  const whole = withEveryColumn(table, batch);
+  const groups = partitionRows(
+    whole,
+    options.rows ?? rowsWhere(batch.length, () => true),
+    table.spec(specId),
+    table.schema,
+  );
+  const files = new Array<DataFile>(groups.length);
+  const queue = groups.entries();
+  const writeQueued = async (): Promise<void> => {
+    for (const [index, { partition, rows }] of queue) {
+      files[index] = await writeDataFile(table, takeRows(whole, rows), specId, partition);
+    }
+  };
+  await Promise.all(Array.from({ length: FILES_IN_FLIGHT }, writeQueued));
+  return files;
+}
+
+/** An optional column that the writer does not know of, such as one that another engine added, is null. */
+function withEveryColumn(table: Table, { length, columns }: Batch): Batch {
+  const all = table.schema.fields.map(
+    ({ name, type }) => [name, columns[name] ?? constantColumn(type, null, length)] as const,
+  );
+  return { length, columns: Object.fromEntries(all) };
+}
+
+async function writeDataFile(
+  table: Table,
+  batch: Batch,
+  specId: number,
+  partition: Partition,
+): Promise<DataFile> {
+  const { encoder, storage, batches } = table.warehouse;
+  const path = `${table.location}/data/${randomUUID()}.parquet`;
+  const { bytes, statistics } = await encoder(batch, table.schema.fields);
+  await storage.write(path, bytes);
+  // A batch of a few rows is mostly the objects around its arrays.
+  batches.set(path, batch, byteSizeOf(batch) + 512 * table.schema.fields.length);
+  return {
+    content: Content.data,
+    file_path: path,
+    file_format: 'PARQUET',
+    spec_id: specId,
+    partition,
+    record_count: batch.length,
+    file_size_in_bytes: bytes.length,
+    ...statistics,
+  };
+}
