@@ -1,0 +1,34 @@
+/** What it takes, besides its format, to parse a bronze row alone. The `context` column holds it as JSON. */
+export interface RecordContext {
+  /** The market of rows that do not name one. */
+  readonly symbol?: string;
+  /** `BASE/QUOTE` of markets whose own spelling does not show the split. */
+  readonly pairs?: readonly string[];
+  /** A CSV file's column names. */
+  readonly header?: readonly string[];
+  /** The line of its file that a block starts on. */
+  readonly line?: number;
+  /** How deep in a JSON document a block starts. */
+  readonly depth?: number;
+}
+
+/** Bytes on their way into bronze. */
+export interface BronzeRecord {
+  readonly bytes: Uint8Array;
+  readonly format: string;
+  readonly context: string | null;
+  readonly topic: string;
+  readonly partition: number;
+  /** For a file, the position of the block's first byte. */
+  readonly offset: number;
+  readonly receivedMicros: number;
+}
+
+/** A file's source id. No topic name can hold a `#`. */
+export function fileSourceId(name: string, fingerprint: string): string {
+  return `${name}#${fingerprint}`;
+}
+
+export function isFileSource(sourceId: string): boolean {
+  return sourceId.includes('#');
+}

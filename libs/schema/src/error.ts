@@ -1,0 +1,24 @@
+export type ErrorKind =
+  /** The command line or the settings are wrong. */
+  | 'usage'
+  /** A file or a reply cannot be used. */
+  | 'input'
+  /** A service is down or refuses us; it may pass. */
+  | 'unavailable'
+  /** Stored data breaks a guarantee. */
+  | 'integrity';
+
+/** An error for users: its message says what happened, where, and what to do next. */
+export class TickbergError extends Error {
+  override readonly name: string = 'TickbergError';
+  readonly retryable: boolean;
+
+  constructor(
+    readonly kind: ErrorKind,
+    message: string,
+    cause?: unknown,
+  ) {
+    super(message, { cause });
+    this.retryable = kind === 'unavailable';
+  }
+}

@@ -1,0 +1,15 @@
+export * from './bronze';
+export * from './candle';
+export * from './candle-rows';
+export * from './decimal';
+export * from './declaration';
+export * from './error';
+export * from './market';
+export * from './message-id';
+export * from './nearest';
+export * from './partition-point';
+export * from './print';
+export * from './tables';
+export * from './time';
+export * from './trade';
+export type { DecimalCell } from './decimal-cell';

@@ -1,0 +1,2 @@
+export { brokenInvariant } from './candle-invariants';
+export { checkTrade, type RuleContext } from './trade-rules';
