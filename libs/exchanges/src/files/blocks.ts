@@ -1,0 +1,49 @@
+import { TickbergError, type RecordContext } from '@tickberg/schema';
+import type { Format } from '../format';
+import { countNewlines } from '../layouts/lines';
+
+const MAX_RECORD_BYTES = 64 << 20;
+
+export interface Block {
+  readonly bytes: Buffer;
+  readonly offset: number;
+  readonly context: RecordContext;
+}
+
+/**
+ * Cuts a file between records into blocks of about `blockBytes`. Joined, they are the file. Where they
+ * end depends on the content alone, so a file always gives the same blocks.
+ */
+export async function* blocksOf(
+  chunks: AsyncIterable<Buffer>,
+  format: Format,
+  firstContext: RecordContext,
+  blockBytes: number,
+): AsyncGenerator<Block> {
+  let context = firstContext;
+  let [offset, line, windowBytes] = [0, 1, blockBytes];
+  let pending: Buffer[] = [];
+  let pendingBytes = 0;
+  for await (const chunk of chunks) {
+    pending.push(chunk);
+    pendingBytes += chunk.length;
+    while (pendingBytes > windowBytes) {
+      const bytes = pending.length === 1 ? pending[0] : Buffer.concat(pending);
+      const cut = format.cut(bytes.subarray(0, windowBytes), context);
+      if (cut.end > 0) yield { bytes: bytes.subarray(0, cut.end), offset, context: { ...context, line } };
+      else if (windowBytes >= MAX_RECORD_BYTES) {
+        throw new TickbergError(
+          'input',
+          `line ${line} is longer than the limit of ${MAX_RECORD_BYTES >> 20} MB`,
+        );
+      }
+      windowBytes = cut.end > 0 ? blockBytes : 2 * windowBytes;
+      context = cut.context;
+      offset += cut.end;
+      line += countNewlines(bytes, 0, cut.end);
+      pending = [bytes.subarray(cut.end)];
+      pendingBytes -= cut.end;
+    }
+  }
+  if (pendingBytes > 0) yield { bytes: Buffer.concat(pending), offset, context: { ...context, line } };
+}

@@ -1,0 +1,88 @@
+import { spellMarket, TickbergError, TradeDraft, type RecordContext } from '@tickberg/schema';
+import type { Format, Recognition } from '../format';
+import { DIALECTS, FORMATS } from '../formats';
+import { MarketCache } from '../market-cache';
+import { marketInName } from './file-name';
+
+/** What `--exchange` and `--symbol` said: a venue as the tables name it, and any spelling of a market. */
+export interface FileHints {
+  readonly exchange?: string | undefined;
+  readonly symbol?: string | undefined;
+}
+
+export interface Identity {
+  readonly format: Format;
+  readonly exchange: string;
+  readonly context: RecordContext;
+}
+
+const KNOWN_FILES =
+  'Binance archives, Kraken and Tardis CSV, and socket captures and REST replies of Binance, Kraken and Coinbase';
+
+/** Tells a file's format, venue and symbol from its first bytes and its names. */
+export function identify(
+  head: Buffer,
+  isWhole: boolean,
+  names: readonly string[],
+  hints: FileHints,
+): Identity {
+  const text = head.toString().replace(/^\uFEFF/, '');
+  if (isWhole && /^\s*(\[\s*\]\s*)?$/.test(text)) throw new TickbergError('input', 'it is empty');
+  if (head.subarray(0, 1024).includes(0)) {
+    throw new TickbergError('input', 'it is not UTF-8 text, gzip or zip; if it is UTF-16, save it as UTF-8');
+  }
+  const best = FORMATS.flatMap((format) => {
+    const recognition = format.recognise(text);
+    return recognition === undefined ? [] : [{ format, recognition }];
+  })
+    .sort((a, b) => b.recognition.score - a.recognition.score)
+    .at(0);
+  if (best === undefined)
+    throw new TickbergError('input', `its format is unknown. tickberg reads ${KNOWN_FILES}`);
+  const { format, recognition } = best;
+  const exchange = venueOf(recognition, hints);
+  if (isWhole && !holdsTrades(head, format, recognition))
+    throw new TickbergError('input', 'it holds no trades');
+  const symbol = hints.symbol ?? (recognition.namesSymbol ? undefined : symbolInNames(names, exchange));
+  const market = recognition.namesSymbol
+    ? { pairs: symbol === undefined ? undefined : [symbol] }
+    : { symbol };
+  return { format, exchange, context: { ...recognition.context, ...market } };
+}
+
+/** A flag may name a sibling venue that shares the layout, but not one that the content rules out. */
+function venueOf({ exchange, namesExchange }: Recognition, hints: FileHints): string {
+  if (hints.exchange === undefined || hints.exchange === exchange) return exchange;
+  const isOtherVenue = DIALECTS.some(
+    (dialect) => dialect.exchange === hints.exchange && !exchange.startsWith(dialect.exchange),
+  );
+  if (namesExchange === true || isOtherVenue) {
+    throw new TickbergError('input', `it holds trades of ${exchange}, but --exchange says ${hints.exchange}`);
+  }
+  return hints.exchange;
+}
+
+function symbolInNames(names: readonly string[], exchange: string): string {
+  for (const name of names) {
+    const market = marketInName(name, exchange);
+    if (market === undefined) continue;
+    return spellMarket(market);
+  }
+  throw new TickbergError(
+    'input',
+    'neither its rows nor its name say which market it is. Give --symbol, such as --symbol BTC/USD',
+  );
+}
+
+function holdsTrades(bytes: Buffer, format: Format, { context, exchange }: Recognition): boolean {
+  let trades = 0;
+  const ignore = (): void => undefined;
+  const sink = {
+    draft: new TradeDraft(),
+    markets: new MarketCache(exchange),
+    begin: ignore,
+    nonTrade: ignore,
+  };
+  format.decode(bytes, { ...context, line: 1 }, { ...sink, trade: () => void trades++ });
+  return trades > 0;
+}

@@ -1,0 +1,28 @@
+import { binanceAggregatesCsv, binanceTradesCsv } from './binance/csv';
+import { binanceFrames } from './binance/frames';
+import { binanceRest } from './binance/rest';
+import { coinbaseFrames } from './coinbase/frames';
+import { coinbaseRest } from './coinbase/rest';
+import type { Format } from './format';
+import { krakenCsv } from './kraken/csv';
+import { krakenFrames } from './kraken/frames';
+import { krakenRest } from './kraken/rest';
+import { framesFormat, type FrameDialect } from './layouts/frames';
+import { tardisCsv } from './tardis/csv';
+
+export const DIALECTS: readonly FrameDialect[] = [binanceFrames, krakenFrames, coinbaseFrames];
+
+export const FORMATS: readonly Format[] = [
+  ...DIALECTS.map((dialect) => framesFormat(dialect, DIALECTS)),
+  binanceTradesCsv,
+  binanceAggregatesCsv,
+  binanceRest,
+  krakenCsv,
+  krakenRest,
+  coinbaseRest,
+  tardisCsv,
+];
+
+export function formatNamed(name: string): Format | undefined {
+  return FORMATS.find((format) => format.name === name);
+}
