@@ -1,0 +1,50 @@
+import type { Table, Warehouse } from '@tickberg/iceberg';
+import { creationOf, exchangeOfTable, SHARED_TABLES, type TableDeclaration } from '@tickberg/schema';
+import { commitStep } from './step';
+
+/** Our tables in one namespace of a warehouse. */
+export class Lakehouse {
+  constructor(
+    readonly warehouse: Warehouse,
+    readonly namespace: string,
+  ) {}
+
+  nowMicros(): number {
+    return this.warehouse.nowMs() * 1000;
+  }
+
+  /** For writers: makes the table if it is missing. */
+  open(declaration: TableDeclaration): Promise<Table> {
+    return this.warehouse.findOrCreate(
+      { namespace: this.namespace, name: declaration.name },
+      creationOf(declaration),
+    );
+  }
+
+  find({ name }: { readonly name: string }): Promise<Table | undefined> {
+    return this.warehouse.find({ namespace: this.namespace, name });
+  }
+
+  tableNames(): Promise<string[]> {
+    return this.warehouse.catalog.listTables(this.namespace);
+  }
+
+  async tables(): Promise<Table[]> {
+    const tables = await Promise.all((await this.tableNames()).map((name) => this.find({ name })));
+    return tables.filter((table) => table !== undefined);
+  }
+
+  /** The venues that have a table of this layer. */
+  async exchanges(layer: 'bronze' | 'silver'): Promise<string[]> {
+    return (await this.tableNames()).flatMap((name) => exchangeOfTable(layer, name) ?? []);
+  }
+
+  /**
+   * Call it before writing. It makes the shared tables, and in a warehouse that was copied or moved it
+   * points every table at its own files, which other engines need.
+   */
+  async prepare(): Promise<void> {
+    await Promise.all(SHARED_TABLES.map((declaration) => this.open(declaration)));
+    for (const table of await this.tables()) if (table.isRelocated) await commitStep(table, {});
+  }
+}

@@ -1,0 +1,55 @@
+import { IcebergError, messageOf } from '@tickberg/iceberg';
+import { TickbergError } from '@tickberg/schema';
+import { CommanderError, type Command } from 'commander';
+import { escapeControls, redact } from './safe-text';
+import { loadSettings, type LoadedSettings, type SettingsInput } from './settings/load';
+
+export interface CommonOptions {
+  readonly warehouse?: string;
+  readonly config?: string;
+}
+
+/** Adds the flags that every command takes, before or after its name. */
+export function withCommonOptions(program: Command): Command {
+  return program
+    .option('--warehouse <dir>', 'where the tables are (default: ./lakehouse)')
+    .option('--config <file>', 'a YAML file of settings')
+    .option('--debug', 'show the stack trace of an error')
+    .configureHelp({ showGlobalOptions: true })
+    .exitOverride();
+}
+
+export function settingsFor(
+  options: CommonOptions,
+  flags: SettingsInput['flags'] = [],
+): Promise<LoadedSettings> {
+  return loadSettings({
+    configFile: options.config,
+    environment: process.env,
+    flags: [['--warehouse', 'warehouse', options.warehouse], ...flags],
+  });
+}
+
+/** Runs a program. It exits with 0 on success, 1 on failure and 2 on wrong usage. */
+export async function runProgram(program: Command): Promise<void> {
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    // The reader, such as `head`, has seen enough.
+    if (error.code === 'EPIPE') process.exit();
+    throw error;
+  });
+  try {
+    await program.parseAsync();
+  } catch (error) {
+    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+    else reportError(error, program.opts<{ debug?: boolean }>().debug === true);
+  }
+}
+
+/** Tells the user, and sets the exit code. */
+export function reportError(error: unknown, withStack: boolean = false): void {
+  const isExpected = error instanceof TickbergError || error instanceof IcebergError;
+  const message = isExpected ? error.message : `${messageOf(error)} (run it again with --debug to see where)`;
+  const text = withStack && error instanceof Error ? (error.stack ?? message) : message;
+  process.stderr.write(`tickberg: ${redact(text).split('\n').map(escapeControls).join('\n')}\n`);
+  process.exitCode = error instanceof TickbergError && error.kind === 'usage' ? 2 : 1;
+}

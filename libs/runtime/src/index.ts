@@ -1,0 +1,12 @@
+export { systemClock, type Clock } from './clock';
+export { reportError, runProgram, settingsFor, withCommonOptions, type CommonOptions } from './command';
+export { connect } from './connect';
+export { EncoderPool, serveEncoder } from './encoder-pool';
+export { CAUGHT_UP, drain, OUTRUN, type Job, type StepResult } from './job';
+export { asJobCommand, runJobApp } from './job-command';
+export { perExchange } from './per-exchange';
+export { escapeControls, redact } from './safe-text';
+export { SETTING_KEYS, valueAtKey } from './settings/keys';
+export { loadSettings } from './settings/load';
+export type { Settings } from './settings/schema';
+export { durationMicros, restartsIn } from './settings/values';

@@ -1,0 +1,129 @@
+import { readFile } from 'node:fs/promises';
+import { messageOf } from '@tickberg/iceberg';
+import { didYouMean, nearest, TickbergError } from '@tickberg/schema';
+import type * as z from 'zod';
+import { SETTING_KEYS, valueAtKey, VARIABLE_PREFIX, type SettingKey } from './keys';
+import { SETTINGS, type Settings } from './schema';
+
+const CONFIG_VARIABLE = `${VARIABLE_PREFIX}CONFIG`;
+
+type Tree = Record<string, unknown>;
+
+export interface SettingsInput {
+  readonly configFile?: string | undefined;
+  readonly environment: Readonly<Record<string, string | undefined>>;
+  /** What the command line gave: the flag, the key that it sets, and the value. */
+  readonly flags?: readonly (readonly [flag: string, key: string, value: unknown])[];
+}
+
+export interface LoadedSettings {
+  readonly settings: Settings;
+  /** The flag, variable or file that set each key. The others are defaults. */
+  readonly origins: ReadonlyMap<string, string>;
+}
+
+/** Flags beat `TICKBERG_*` variables, which beat the file. */
+export async function loadSettings({
+  configFile,
+  environment,
+  flags = [],
+}: SettingsInput): Promise<LoadedSettings> {
+  rejectMisspelledVariables(environment);
+  const file = configFile ?? (environment[CONFIG_VARIABLE] || undefined);
+  const tree = file === undefined ? {} : await readTree(file);
+  const origins = new Map<string, string>();
+  const set = (origin: string, key: string, value: unknown): void => {
+    if (value === undefined) return;
+    setAtKey(tree, key, value);
+    origins.set(key, origin);
+  };
+  for (const setting of SETTING_KEYS) {
+    if (file !== undefined && valueAtKey(tree, setting.key) !== undefined) origins.set(setting.key, file);
+    set(setting.variable, setting.key, await variableValue(setting, environment[setting.variable]));
+  }
+  for (const flag of flags) set(...flag);
+  const result = SETTINGS.safeParse(tree);
+  if (result.success) return { settings: result.data, origins };
+  throw new TickbergError(
+    'usage',
+    result.error.issues.map((issue) => explain(issue, origins, file)).join('\n'),
+  );
+}
+
+/** Other software sets variables with our prefix too (Kubernetes does), so only a near miss is an error. */
+function rejectMisspelledVariables(environment: SettingsInput['environment']): void {
+  const known = [CONFIG_VARIABLE, ...SETTING_KEYS.map(({ variable }) => variable)];
+  for (const name of Object.keys(environment)) {
+    const meant =
+      name.startsWith(VARIABLE_PREFIX) && !known.includes(name) ? nearest(name, known, 2) : undefined;
+    if (meant !== undefined)
+      throw new TickbergError('usage', `${name} is not a setting. Did you mean ${meant}?`);
+  }
+}
+
+async function readTree(file: string): Promise<Tree> {
+  const text = await readFile(file, 'utf8').catch((error: unknown) => {
+    throw new TickbergError(
+      'usage',
+      `Cannot read the settings in ${file}: ${messageOf(error).split(', ')[0]}.`,
+      error,
+    );
+  });
+  const tree = (await parseYaml(text, file)) ?? {};
+  if (!isTree(tree)) throw new TickbergError('usage', `${file} must hold settings as "key: value" lines.`);
+  return withoutNulls(tree);
+}
+
+async function parseYaml(text: string, origin: string): Promise<unknown> {
+  const document = (await import('yaml')).parseDocument(text);
+  const error = document.errors.at(0);
+  if (error === undefined) return document.toJS();
+  // The library's own message quotes the line, which may hold a secret.
+  const cause = error.code.toLowerCase().replaceAll('_', ' ');
+  throw new TickbergError(
+    'usage',
+    `${origin} is not valid YAML: ${cause} at line ${error.linePos?.[0].line ?? 1}.`,
+  );
+}
+
+/** A key with nothing after it, as when all under it is commented out, is not set. */
+function withoutNulls(tree: Tree): Tree {
+  const given = Object.entries(tree).filter(([, value]) => value !== null);
+  return Object.fromEntries(given.map(([key, value]) => [key, isTree(value) ? withoutNulls(value) : value]));
+}
+
+async function variableValue({ kind, variable }: SettingKey, text: string | undefined): Promise<unknown> {
+  if (text === undefined || text === '') return undefined;
+  if (kind === 'text') return text;
+  if (kind === 'texts' && !/^\[.*\]$/.test(text)) return text.split(',').map((item) => item.trim());
+  return parseYaml(text, variable);
+}
+
+function setAtKey(tree: Tree, key: string, value: unknown): void {
+  const [name, ...rest] = key.split('.');
+  const child = rest.length === 0 ? undefined : (tree[name] ??= {});
+  if (rest.length === 0) tree[name] = value;
+  else if (isTree(child)) setAtKey(child, rest.join('.'), value);
+}
+
+function isTree(value: unknown): value is Tree {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+function explain(
+  issue: z.core.$ZodIssue,
+  origins: ReadonlyMap<string, string>,
+  file: string | undefined,
+): string {
+  const path = issue.path.map(String);
+  const origin = [...origins].find(([key]) => `${path.join('.')}.`.startsWith(`${key}.`))?.[1] ?? file;
+  const where = origin === undefined ? '' : ` in ${origin}`;
+  if (issue.code !== 'unrecognized_keys') {
+    return `Bad setting ${path.join('.')}${where}: ${issue.message.replace(/^Invalid (input|option): /, '')}.`;
+  }
+  const candidates = SETTING_KEYS.flatMap(({ key }) => [key, key.split('.', path.length + 1).join('.')]);
+  return issue.keys
+    .map((name) => [...path, name].join('.'))
+    .map((key) => `Unknown setting ${key}${where}.${didYouMean(key, candidates)}`)
+    .join('\n');
+}

@@ -1,0 +1,25 @@
+import type { Restarts } from '@tickberg/lakehouse';
+import { parseDuration, parseExchange, parseIsoTime, parseMarket } from '@tickberg/schema';
+import type { JobName, Settings } from './schema';
+
+// Settings keep the user's spelling, and have been checked. These give what the code works with.
+
+export function durationMicros(text: string): number {
+  return parseDuration(text) ?? NaN;
+}
+
+export function triggerMs(settings: Settings, job: JobName): number {
+  return durationMicros(settings.jobs[job].trigger ?? settings.trigger) / 1000;
+}
+
+export function restartsIn(settings: Settings): Restarts {
+  const restarts = new Map<string, number[]>();
+  for (const { exchange, symbol, from } of settings.renumbered) {
+    const market = `${parseExchange(exchange)}:${parseMarket(symbol)?.symbol}`;
+    restarts.set(
+      market,
+      [...(restarts.get(market) ?? []), parseIsoTime(from) ?? NaN].sort((a, b) => a - b),
+    );
+  }
+  return restarts;
+}
