@@ -1,0 +1,18 @@
+import type { Lakehouse } from '@tickberg/lakehouse';
+import { connect, EncoderPool, type Settings } from '@tickberg/runtime';
+
+/** Two batches of each layer: the one being read and the one being written. */
+const BATCH_CACHE_BYTES = 200 << 20;
+
+/** A lakehouse for loading much at once: it encodes on every core, and hands batches from layer to layer. */
+export async function withBulkLakehouse<Outcome>(
+  settings: Settings,
+  work: (lakehouse: Lakehouse) => Promise<Outcome>,
+): Promise<Outcome> {
+  const pool = new EncoderPool(new URL('encoder.worker.js', import.meta.url));
+  try {
+    return await work(await connect(settings, { encoder: pool.encode, batchCacheBytes: BATCH_CACHE_BYTES }));
+  } finally {
+    await pool.close();
+  }
+}

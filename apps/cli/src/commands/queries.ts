@@ -1,0 +1,144 @@
+import type { Lakehouse } from '@tickberg/lakehouse';
+import {
+  queryCandles,
+  queryDlq,
+  queryGaps,
+  querySql,
+  queryStatus,
+  queryTrades,
+  type Result,
+} from '@tickberg/query';
+import { connect, settingsFor } from '@tickberg/runtime';
+import { GAP_STATUSES, MICROS_PER_MINUTE, REJECTION_REASONS, TickbergError } from '@tickberg/schema';
+import { Option, type Command } from 'commander';
+import {
+  toCount,
+  toDuration,
+  toExchange,
+  toSymbol,
+  toTime,
+  withExample,
+  type GlobalOptions,
+} from '../options';
+import { printResult } from '../output/print';
+
+/** Each command has some of these. */
+interface QueryOptions extends GlobalOptions {
+  readonly symbol: string;
+  readonly exchange?: string;
+  readonly from?: number;
+  readonly to?: number;
+  readonly limit?: number;
+  readonly timeframe: number;
+  readonly fill?: boolean;
+  readonly status?: string;
+  readonly reason?: string;
+}
+
+type Query = (
+  lakehouse: Lakehouse,
+  options: QueryOptions & { fromMicros?: number; toMicros?: number },
+) => Promise<Result>;
+
+const CANDLE_TABLE = [
+  'window_start',
+  'open_price',
+  'high_price',
+  'low_price',
+  'close_price',
+  'volume',
+  'trade_count',
+  'vwap',
+];
+
+const symbol = (): Option =>
+  new Option('--symbol <symbol>', "the market, in any venue's spelling").argParser(toSymbol);
+const exchange = (): Option => new Option('--exchange <venue>', 'the venue').argParser(toExchange);
+const limit = (): Option => new Option('--limit <rows>', 'stop after this many rows').argParser(toCount);
+
+export function addQueryCommands(program: Command): void {
+  const candles = withRange(program.command('candles').description('candles of one market, oldest first'))
+    .addOption(symbol().makeOptionMandatory())
+    .addOption(exchange())
+    .addOption(
+      new Option('--timeframe <width>', 'any whole number of minutes: 1m, 30m, 4h, 1d, 1w')
+        .argParser(toDuration)
+        .default(MICROS_PER_MINUTE, '1m'),
+    )
+    .option('--fill', 'give a window without trades the last close and no volume')
+    .addOption(limit());
+  withExample(candles, 'candles --symbol BTC/USDT --timeframe 1h --from 2024-01-01 --to 2024-01-02');
+  answer(
+    candles,
+    (lakehouse, options) => queryCandles(lakehouse, { ...options, widthMicros: options.timeframe }),
+    CANDLE_TABLE,
+  );
+
+  const trades = withRange(program.command('trades').description('trades, oldest first'))
+    .addOption(symbol())
+    .addOption(exchange())
+    .addOption(limit());
+  withExample(trades, 'trades --symbol BTCUSDT --from 2024-01-01T12:00 --limit 20');
+  answer(trades, queryTrades, [
+    'timestamp',
+    'exchange',
+    'symbol',
+    'trade_id',
+    'side',
+    'price',
+    'quantity',
+    'fill_count',
+  ]);
+
+  const gaps = program
+    .command('gaps')
+    .description('trade ids that are or were missing')
+    .addOption(symbol())
+    .addOption(exchange())
+    .addOption(new Option('--status <status>', 'only gaps of this status').choices(GAP_STATUSES));
+  answer(withExample(gaps, 'gaps --status open'), queryGaps);
+
+  const dlq = program
+    .command('dlq')
+    .description('rejected records, and why')
+    .addOption(exchange())
+    .addOption(new Option('--reason <reason>', 'only records rejected for this').choices(REJECTION_REASONS))
+    .addOption(limit());
+  answer(withExample(dlq, 'dlq --reason price_is_null'), queryDlq, [
+    'source_id',
+    'line',
+    'error_reason',
+    'error_detail',
+    'raw_record',
+  ]);
+
+  answer(
+    withExample(program.command('status').description("each table's size, lag and running totals"), 'status'),
+    queryStatus,
+  );
+
+  const sql = program.command('sql').description('run SQL over the tables, in DuckDB').argument('<query>');
+  withExample(sql, 'sql "SELECT symbol, count(*) FROM gold_crypto_trades GROUP BY 1"');
+  answer(sql, (lakehouse) => querySql(lakehouse, sql.args[0]));
+}
+
+function withRange(command: Command): Command {
+  return command
+    .option('--from <time>', 'from this UTC time', toTime)
+    .option('--to <time>', 'up to, but not including, this UTC time', toTime);
+}
+
+function answer(command: Command, query: Query, tableColumns?: readonly string[]): void {
+  command.action(async () => {
+    const options = command.optsWithGlobals<QueryOptions>();
+    const { from: fromMicros, to: toMicros } = options;
+    if ((fromMicros ?? -Infinity) > (toMicros ?? Infinity))
+      throw new TickbergError('usage', '--from is later than --to.');
+    const lakehouse = await connect((await settingsFor(options)).settings);
+    await printResult(
+      await query(lakehouse, { ...options, fromMicros, toMicros }),
+      options.format,
+      tableColumns,
+    );
+  });
+}

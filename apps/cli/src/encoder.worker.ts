@@ -1,0 +1,3 @@
+import { serveEncoder } from '@tickberg/runtime';
+
+serveEncoder();

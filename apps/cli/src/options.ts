@@ -1,0 +1,48 @@
+import type { CommonOptions } from '@tickberg/runtime';
+import { parseDuration, parseExchange, parseIsoTime, parseEpochTime, parseMarket } from '@tickberg/schema';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { OUTPUT_FORMATS, type OutputFormat } from './output/print';
+
+export interface GlobalOptions extends CommonOptions {
+  readonly format: OutputFormat;
+}
+
+export const FORMAT_OPTION: Option = new Option('--format <format>', 'how results are printed')
+  .choices(OUTPUT_FORMATS)
+  .default('table');
+
+function parser<Value>(
+  parse: (text: string) => Value | undefined,
+  expected: string,
+): (text: string) => Value {
+  return (text) => {
+    const value = parse(text);
+    if (value === undefined) throw new InvalidArgumentError(`Expected ${expected}.`);
+    return value;
+  };
+}
+
+const A_SYMBOL = 'a symbol such as BTCUSDT or BTC/USD';
+
+export const toExchange = parser(parseExchange, 'a venue such as binance or kraken');
+/** As the tables spell it. */
+export const toSymbol = parser((text) => parseMarket(text)?.symbol, A_SYMBOL);
+/** As given, which may show where base and quote meet. */
+export const toSpelling = parser((text) => parseMarket(text) && text, A_SYMBOL);
+export const toDuration = parser(parseDuration, 'a duration such as 30s, 5m or 1h');
+export const toCount = parser(
+  (text) => (/^[1-9]\d{0,14}$/.test(text) ? Number(text) : undefined),
+  'a whole number above 0',
+);
+export const toTime = parser((text) => {
+  // Fewer digits would be a date like 20240101, or a year, and not a time in 1970.
+  const micros = /^\d{10}/.test(text) ? parseEpochTime(text) : parseIsoTime(text);
+  return micros !== undefined && Math.abs(micros) < 8e18 ? micros : undefined;
+}, 'a UTC time such as 2024-10-27 or 2024-10-27T12:00:00Z');
+
+export function withExample(command: Command, ...examples: string[]): Command {
+  return command.addHelpText(
+    'after',
+    `\nExample:\n${examples.map((example) => `  tickberg ${example}`).join('\n')}`,
+  );
+}

@@ -1,0 +1,4 @@
+import { goldJob } from '@tickberg/gold-job';
+import { runJobApp } from '@tickberg/runtime';
+
+await runJobApp('gold', goldJob);

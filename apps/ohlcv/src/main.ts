@@ -1,0 +1,4 @@
+import { ohlcvJob } from '@tickberg/ohlcv-job';
+import { runJobApp } from '@tickberg/runtime';
+
+await runJobApp('ohlcv', ohlcvJob);

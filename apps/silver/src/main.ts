@@ -1,0 +1,4 @@
+import { silverJob } from '@tickberg/silver-job';
+import { runJobApp } from '@tickberg/runtime';
+
+await runJobApp('silver', silverJob);

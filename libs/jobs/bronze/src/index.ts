@@ -1,0 +1,3 @@
+export { fileBatches, type BatchSizes } from './file-batches';
+export { bronzeJob } from './job';
+export { BronzeWriter } from './writer';

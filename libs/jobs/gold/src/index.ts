@@ -1,0 +1,1 @@
+export { goldJob } from './job';

@@ -1,0 +1,161 @@
+import {
+  batchOf,
+  dictionaryOf,
+  readFile,
+  scanTable,
+  wordsOf,
+  writeDataFiles,
+  type DataFile,
+  type FileTask,
+  type Table,
+} from '@tickberg/iceberg';
+import { foreignChangeMark } from '@tickberg/lakehouse';
+import {
+  candleRow,
+  candlesOf,
+  dayOf,
+  floorTo,
+  formatTime,
+  TickbergError,
+  type Candle,
+  type StoredCandle,
+} from '@tickberg/schema';
+import { brokenInvariant } from '@tickberg/validation';
+import { filesInRanges } from './files-in-time';
+import { marketDayKey, windowKey, type MarketDay, type Windows } from './windows';
+
+const TIME_COLUMNS = { date: 'window_date', time: 'window_start' };
+/** The current stretch of this many windows has a file of its own, so a trigger rewrites only that. */
+const WINDOWS_A_STRETCH = 24;
+
+export interface Replacement {
+  readonly add: DataFile[];
+  readonly remove: DataFile[];
+  readonly changedCount: number;
+}
+
+/** The stored candles inside the windows, which may be of a wider timeframe. */
+export async function candlesIn(table: Table, windows: Windows): Promise<StoredCandle[]> {
+  const files = await readAll(table, await filesInRanges(table, TIME_COLUMNS, windows.ranges()));
+  return files.filter((candle) => windows.has(candle));
+}
+
+/** The days of which the table holds no candle of that market, though it once may have. */
+export async function possiblyAgedOut(
+  table: Table,
+  windows: Windows,
+  nowMicros: number,
+): Promise<MarketDay[]> {
+  const recentFrom = foreignChangeMark(table) === '' ? dayOf(nowMicros) - 1 : Infinity;
+  const missing = new Map(
+    windows
+      .marketDays()
+      .filter(({ day }) => day < recentFrom)
+      .map((each) => [marketDayKey(each), each]),
+  );
+  if (missing.size === 0) return [];
+  const days = Int32Array.from(missing.values(), ({ day }) => day).sort();
+  const filter = { window_date: days.length > 32 ? { min: days[0], max: days.at(-1) } : [...days] };
+  for await (const { length, columns } of scanTable(table, {
+    columns: ['exchange', 'symbol', 'window_date'],
+    filter,
+  })) {
+    const [exchanges, symbols] = [columns.exchange, columns.symbol].map(dictionaryOf);
+    const dates = wordsOf(columns.window_date);
+    for (let row = 0; row < length; row++) {
+      missing.delete(
+        marketDayKey({
+          exchange: exchanges.values[exchanges.codes[row]],
+          symbol: symbols.values[symbols.codes[row]],
+          day: dates[row],
+        }),
+      );
+    }
+  }
+  return [...missing.values()];
+}
+
+/** Writes the files that make `candles` the table's only candles inside the windows. */
+export async function replaceCandles(
+  table: Table,
+  windows: Windows,
+  candles: readonly Candle[],
+  nowMicros: number,
+): Promise<Replacement> {
+  const stretchMicros = WINDOWS_A_STRETCH * windows.widthMicros;
+  const tasks = await filesInRanges(table, TIME_COLUMNS, windows.ranges(stretchMicros));
+  const rows: StoredCandle[] = [];
+  const superseded = new Map<string, StoredCandle>();
+  for (const stored of await readAll(table, tasks)) {
+    if (windows.has(stored)) superseded.set(windowKey(stored), stored);
+    else rows.push(stored);
+  }
+  let changedCount = 0;
+  for (const candle of candles) {
+    checkInvariants(candle, table);
+    const old = superseded.get(windowKey(candle));
+    superseded.delete(windowKey(candle));
+    const isUnchanged = old !== undefined && isSame(old, candle);
+    rows.push(
+      isUnchanged
+        ? old
+        : { ...candle, createdMicros: old?.createdMicros ?? nowMicros, updatedMicros: nowMicros },
+    );
+    if (!isUnchanged) changedCount++;
+  }
+  changedCount += superseded.size;
+  if (changedCount === 0) return { add: [], remove: [], changedCount };
+
+  rows.sort(
+    (a, b) =>
+      compareText(a.exchange, b.exchange) || compareText(a.symbol, b.symbol) || a.startMicros - b.startMicros,
+  );
+  const currentFrom = floorTo(nowMicros, stretchMicros);
+  const write = (some: readonly StoredCandle[]): Promise<DataFile[]> =>
+    writeDataFiles(
+      table,
+      batchOf(
+        some.map((candle) => candleRow(candle, windows.widthMicros)),
+        table.schema.fields,
+      ),
+    );
+  const add = [
+    ...(await write(rows.filter(({ startMicros }) => startMicros < currentFrom))),
+    ...(await write(rows.filter(({ startMicros }) => startMicros >= currentFrom))),
+  ];
+  return { add, remove: tasks.map(({ file }) => file), changedCount };
+}
+
+async function readAll(table: Table, tasks: readonly FileTask[]): Promise<StoredCandle[]> {
+  const batches: StoredCandle[][] = [];
+  for (const task of tasks) for await (const batch of readFile(table, task)) batches.push(candlesOf(batch));
+  return batches.flat();
+}
+
+function checkInvariants(candle: Candle, table: Table): void {
+  const broken = brokenInvariant(candle);
+  if (broken === undefined) return;
+  const which = `${candle.exchange} ${candle.symbol} at ${formatTime(candle.startMicros)}`;
+  throw new TickbergError(
+    'integrity',
+    `The candle of ${which} was not written to ${table.name.name}: ${broken}. Look at its trades in gold.`,
+  );
+}
+
+function isSame(a: Candle, b: Candle): boolean {
+  const amounts = [
+    'open',
+    'high',
+    'low',
+    'close',
+    'volume',
+    'quoteVolume',
+    'buyVolume',
+    'tradeCount',
+  ] as const;
+  return amounts.every((name) => a[name] === b[name]);
+}
+
+function compareText(a: string, b: string): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}

@@ -1,0 +1,1 @@
+export { ohlcvJob } from './job';

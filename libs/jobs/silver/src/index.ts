@@ -1,0 +1,1 @@
+export { silverJob } from './job';

@@ -1,0 +1,84 @@
+import { writeDataFiles, type DataFile } from '@tickberg/iceberg';
+import {
+  commitRejected,
+  commitStep,
+  nextBatch,
+  planIncrement,
+  positionIn,
+  positionState,
+  readIncrement,
+  type Lakehouse,
+  type Restarts,
+} from '@tickberg/lakehouse';
+import {
+  CAUGHT_UP,
+  durationMicros,
+  OUTRUN,
+  perExchange,
+  restartsIn,
+  type Job,
+  type Settings,
+  type StepResult,
+} from '@tickberg/runtime';
+import { bronzeTable, parseExchange, parseMarket, silverTable } from '@tickberg/schema';
+import { placeUnnumbered } from './ordinals';
+import { silverRows } from './silver-rows';
+import { validate, type Rules } from './validate';
+
+/** A step's share of bronze. Frames shrink about twentyfold, so this is some tens of megabytes. */
+const STEP_FILE_BYTES = 1 << 20;
+const STEP_FILES = 500;
+/** Rival copies are kept apart by the position, so a silver table needs one writer id. */
+const WRITER_ID = 0;
+
+/** Bronze to silver and the DLQ, for every venue. */
+export function silverJob(lakehouse: Lakehouse, settings: Settings): Job {
+  const restarts = restartsIn(settings);
+  return perExchange(
+    () => lakehouse.exchanges('bronze'),
+    (exchange) => {
+      const rules = rulesFor(exchange, settings);
+      return { step: () => step(lakehouse, rules, restarts) };
+    },
+  );
+}
+
+async function step(lakehouse: Lakehouse, rules: Rules, restarts: Restarts): Promise<StepResult> {
+  const { exchange } = rules;
+  const silver = await lakehouse.open(silverTable(exchange));
+  const source = await lakehouse.open(bronzeTable(exchange));
+  const increment = await planIncrement(source, positionIn(source, silver), { weigh });
+  if (increment === undefined) return CAUGHT_UP;
+
+  const bronze = await readIncrement(increment);
+  const { trades, rejected, tally } = validate(bronze, rules);
+  const unnumbered = await placeUnnumbered(trades, bronze, silver);
+  const rows = silverRows(trades, unnumbered, {
+    bronze,
+    exchange,
+    restarts,
+    nowMicros: lakehouse.nowMicros(),
+  });
+
+  const batch = nextBatch(silver, WRITER_ID);
+  const add = await writeDataFiles(silver, batch.stamp(rows));
+  await commitRejected(lakehouse, increment, rejected);
+  const state = { ...positionState(source, increment.to), ...batch.state };
+  const committed = await commitStep(silver, { add, tally, state });
+  return committed === undefined ? OUTRUN : { hasMore: increment.hasMore, counts: tally.counts };
+}
+
+function weigh(file: DataFile): number {
+  return Math.max(file.file_size_in_bytes / STEP_FILE_BYTES, 1 / STEP_FILES);
+}
+
+function rulesFor(exchange: string, { quality }: Settings): Rules {
+  const { allowed_symbols: symbols, allowed_exchanges: exchanges } = quality;
+  return {
+    exchange,
+    clockSkewMicros: durationMicros(quality.clock_skew),
+    allowedSymbols:
+      symbols && new Set(symbols.flatMap((symbol) => parseMarket(symbol, exchange)?.symbol ?? [])),
+    allowedExchanges: exchanges && new Set(exchanges.flatMap((name) => parseExchange(name) ?? [])),
+  };
+}

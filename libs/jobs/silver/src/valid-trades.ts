@@ -1,0 +1,68 @@
+import type { Market, TradeDraft } from '@tickberg/schema';
+
+export const CONDITIONS = [undefined, 'limit', 'market'] as const;
+
+/** Trades that passed the rules, gathered column by column. Arrays are longer than `length`. */
+export class ValidTrades {
+  length: number = 0;
+  readonly markets: Market[] = [];
+  marketCodes: Int32Array = new Int32Array(0);
+  /** The row of the bronze batch that each came from. */
+  bronzeRows: Int32Array = new Int32Array(0);
+  prices: Int32Array = new Int32Array(0);
+  quantities: Int32Array = new Int32Array(0);
+  sides: Int32Array = new Int32Array(0);
+  /** Indexes into `CONDITIONS`. */
+  conditions: Int32Array = new Int32Array(0);
+  fillCounts: Int32Array = new Int32Array(0);
+  timestamps: Float64Array = new Float64Array(0);
+  /** NaN where the record did not say, as are the numbers of unnumbered trades. */
+  received: Float64Array = new Float64Array(0);
+  tradeNumbers: Float64Array = new Float64Array(0);
+  /** Sparse. */
+  readonly textIds: (string | undefined)[] = [];
+  readonly vendorData: (string | undefined)[] = [];
+  private readonly codes = new Map<Market, number>();
+
+  constructor(private readonly expectedLength: number) {}
+
+  add(draft: TradeDraft, market: Market, bronzeRow: number): void {
+    const row = this.length++;
+    if (row === this.sides.length) this.grow(Math.max(this.expectedLength, 64, Math.ceil(1.5 * row)));
+    this.marketCodes[row] = this.codes.get(market) ?? this.learn(market);
+    this.bronzeRows[row] = bronzeRow;
+    for (let word = 0; word < 4; word++) {
+      this.prices[4 * row + word] = draft.price.words[word];
+      this.quantities[4 * row + word] = draft.quantity.words[word];
+    }
+    this.sides[row] = draft.side;
+    if (draft.condition !== undefined) this.conditions[row] = CONDITIONS.indexOf(draft.condition);
+    this.fillCounts[row] = draft.fillCount;
+    this.timestamps[row] = draft.timestampMicros;
+    this.received[row] = draft.receivedMicros;
+    this.tradeNumbers[row] = draft.tradeNumber;
+    if (draft.textId !== '') this.textIds[row] = draft.textId;
+    if (draft.vendorData !== undefined) this.vendorData[row] = draft.vendorData;
+  }
+
+  private learn(market: Market): number {
+    this.codes.set(market, this.markets.length);
+    return this.markets.push(market) - 1;
+  }
+
+  private grow(capacity: number): void {
+    for (const name of ['marketCodes', 'bronzeRows', 'sides', 'conditions', 'fillCounts'] as const) {
+      this[name] = filledFrom(this[name], new Int32Array(capacity));
+    }
+    for (const name of ['prices', 'quantities'] as const)
+      this[name] = filledFrom(this[name], new Int32Array(4 * capacity));
+    for (const name of ['timestamps', 'received', 'tradeNumbers'] as const) {
+      this[name] = filledFrom(this[name], new Float64Array(capacity));
+    }
+  }
+}
+
+function filledFrom<Values extends Int32Array | Float64Array>(old: Values, larger: Values): Values {
+  larger.set(old);
+  return larger;
+}

@@ -1,0 +1,2 @@
+export { importFiles } from './import';
+export type { ImportSummary } from './summary';

@@ -1,0 +1,24 @@
+import { rowsOf } from '@tickberg/iceberg';
+import type { Lakehouse } from '@tickberg/lakehouse';
+import { bronzeTable, DLQ_TABLE } from '@tickberg/schema';
+import { existingTable } from './markets';
+import { mapPages, only, scanInOrder } from './ordered-scan';
+import { resultOf, type Result } from './result';
+
+export interface DlqQuery {
+  readonly exchange?: string | undefined;
+  readonly reason?: string | undefined;
+  readonly limit?: number | undefined;
+}
+
+/** Rejected records, in the order of their rejection. */
+export async function queryDlq(lakehouse: Lakehouse, { exchange, reason, limit }: DlqQuery): Promise<Result> {
+  const table = await existingTable(lakehouse, DLQ_TABLE);
+  const filter = { bronze_source: only(exchange && bronzeTable(exchange).name), error_reason: only(reason) };
+  const batches = scanInOrder(table, filter, ['error_timestamp']);
+  return resultOf(
+    table.schema.fields,
+    mapPages(batches, (batch) => rowsOf(batch, table.schema.fields)),
+    limit,
+  );
+}

@@ -1,0 +1,14 @@
+import type { Lakehouse } from '@tickberg/lakehouse';
+import type { Result } from './result';
+
+export { queryCandles } from './candles';
+export { queryDlq } from './dlq';
+export { queryGaps } from './gaps';
+export type { Result, Row } from './result';
+export { queryStatus } from './status';
+export { queryTrades } from './trades';
+
+/** DuckDB loads on first use. */
+export async function querySql(lakehouse: Lakehouse, sql: string): Promise<Result> {
+  return (await import('./sql/duckdb')).querySql(lakehouse, sql);
+}
