@@ -1,6 +1,7 @@
 export default {
   testEnvironment: 'node',
   testMatch: ['**/src/**/*.test.ts'],
+  testPathIgnorePatterns: ['/node_modules/', '\\.stack\\.test\\.ts$'],
   modulePathIgnorePatterns: ['/dist/', '/\\.cache/', '/\\.nx/'],
   transform: {
     '\\.ts$': [

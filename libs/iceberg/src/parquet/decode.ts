@@ -28,7 +28,8 @@ export async function* decodeParquet(
             );
       const decoded = fields.map(({ id, name, type }) => {
         const storedName = storedNames.get(id);
-        const data = storedName === undefined ? undefined : stored?.getChild(storedName)?.data[0];
+        const data: arrow.Data | undefined =
+          storedName === undefined ? undefined : stored?.getChild(storedName)?.data[0];
         return [
           name,
           data === undefined ? constantColumn(type, null, length) : fromArrowData(data, type),

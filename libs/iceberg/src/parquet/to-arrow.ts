@@ -56,16 +56,9 @@ function toData(column: Column, type: FieldType): arrow.Data {
     return arrow.makeData({ ...common, type: new arrow.Bool(), data: arrow.util.packBools(words) });
   }
   const arrowType = fixedType(type);
-  const values = new arrowType.ArrayType(
-    words.buffer,
-    words.byteOffset,
-    words.byteLength / bytesPerElement(arrowType),
-  );
+  const Values = arrowType.ArrayType as Int32ArrayConstructor;
+  const values = new Values(words.buffer, words.byteOffset, words.byteLength / Values.BYTES_PER_ELEMENT);
   return new arrow.Data(arrowType, 0, length, common.nullCount, [undefined, values, common.nullBitmap]);
-}
-
-function bytesPerElement(type: arrow.DataType): number {
-  return (type.ArrayType as Int32ArrayConstructor).BYTES_PER_ELEMENT;
 }
 
 function fixedType(type: FieldType): arrow.DataType {

@@ -2,7 +2,7 @@ import type { Batch } from '../columns/column';
 import { dictionaryOf, numbersOf, valueAt } from '../columns/read';
 import { rowsWhere, takeRows } from '../columns/take';
 import { compareScalars } from '../spec/bounds';
-import { isDecimal, type Field, type Scalar } from '../spec/schema';
+import { type Field, type Scalar } from '../spec/schema';
 
 /** Both ends are included; a missing end is open. Null is in no range. */
 export interface Range {
@@ -48,7 +48,7 @@ function rowTest(batch: Batch, { name, type }: Field, ranges: readonly Range[]):
     const passing = values.map((value) => overlapsAny(ranges, value, value));
     return (row) => passing[codes[row]] && nulls?.[row] !== 1;
   }
-  if (ranges.length === 1 && !isDecimal(type) && /^(int|long|date|timestamp)/.test(String(type))) {
+  if (ranges.length === 1 && typeof type === 'string' && /^(int|long|date|timestamp)/.test(type)) {
     const numbers = numbersOf(column);
     const min = Number(ranges[0].min ?? -Infinity);
     const max = Number(ranges[0].max ?? Infinity);

@@ -95,7 +95,7 @@ export function decodeAvroFile<Item>(file: Uint8Array, path: string): Item[] {
 }
 
 function decodeAt<Item>(type: avro.Type, bytes: Buffer, offset: number): { value: Item; offset: number } {
-  const result = type.decode(bytes, offset) as { value: Item; offset: number };
+  const result = type.decode(bytes, offset);
   if (result.offset < 0) throw new Error('it is cut short');
   return result;
 }

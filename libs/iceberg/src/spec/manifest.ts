@@ -140,7 +140,7 @@ export function encodeManifestList(manifests: readonly ManifestFile[], snapshot:
 
 export function decodeManifestList(bytes: Uint8Array, path: string): ManifestFile[] {
   // Iceberg's Java library called three of the counts `…_data_files_count` before 1.5.
-  return decodeAvroFile<object>(bytes, path).map((stored) => {
+  return decodeAvroFile<Record<string, unknown>>(bytes, path).map((stored) => {
     const fields = Object.entries(stored).map(([name, value]) => [
       name.replace('_data_files_', '_files_'),
       value,

@@ -31,7 +31,7 @@ export function partitionRows(
 ): PartitionRows[] {
   const sources = spec.fields.map((field) => sourceOf(batch, field, schema));
   const groups = new Map<string, { partition: Partition; stretches: Int32Array[] }>();
-  for (let start = 0, end = 0; start < rows.length; start = end) {
+  for (let start = 0, end: number; start < rows.length; start = end) {
     end = endOfEqualKeys(sources, rows, start);
     const partition = sources.map(({ keys, valueOf }) => valueOf(keys[rows[start]]));
     const key = JSON.stringify(partition);
