@@ -2,7 +2,7 @@ import type { Lakehouse } from '@tickberg/lakehouse';
 import { connect, EncoderPool, type Settings } from '@tickberg/runtime';
 
 /** Two batches of each layer: the one being read and the one being written. */
-const BATCH_CACHE_BYTES = 200 << 20;
+const BATCH_CACHE_BYTES = 100 << 20;
 
 /** A lakehouse for loading much at once: it encodes on every core, and hands batches from layer to layer. */
 export async function withBulkLakehouse<Outcome>(

@@ -10,7 +10,7 @@ import { TickbergError } from '@tickberg/schema';
 import { silverJob } from '@tickberg/silver-job';
 import { summarise, type ImportSummary } from './summary';
 
-const BATCH_BYTES = 24 << 20;
+const BATCH_BYTES = 12 << 20;
 
 export interface ImportOptions extends FileHints {
   /** The share of the work that is done, from 0 to 1. */

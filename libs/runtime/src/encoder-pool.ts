@@ -1,8 +1,10 @@
 import { availableParallelism } from 'node:os';
 import { parentPort, Worker } from 'node:worker_threads';
-import { encodeHere, type Batch, type EncodedFile, type Field, type ParquetEncoder } from '@tickberg/iceberg';
+import { encodeHere, type Batch, type Column, type EncodedFile, type Field, type ParquetEncoder } from '@tickberg/iceberg';
 
 const MAX_WORKERS = 4;
+const SMALL_BATCH_ROWS = 50_000;
+const SMALL_BATCH_BYTES = 8 << 20;
 
 type Request = [batch: Batch, fields: readonly Field[]];
 
@@ -16,6 +18,7 @@ export class EncoderPool {
   constructor(private readonly workerUrl: URL) {}
 
   readonly encode: ParquetEncoder = async (...request: Request) => {
+    if (this.workers.length === 0 && isSmall(request[0])) return encodeHere(...request);
     const worker = this.idle.pop() ?? (await this.nextWorker());
     try {
       return withBuffers(await ask(worker, request));
@@ -46,6 +49,12 @@ export function serveEncoder(): void {
       (error: unknown) => parentPort?.postMessage(error instanceof Error ? error : new Error(String(error))),
     );
   });
+}
+
+/** Starting a worker costs more than encoding such a batch. */
+function isSmall({ length, columns }: Batch): boolean {
+  const isSmallColumn = (column: Column): boolean => column.kind !== 'bytes' || column.bytes.length < SMALL_BATCH_BYTES;
+  return length < SMALL_BATCH_ROWS && Object.values(columns).every(isSmallColumn);
 }
 
 function ask(worker: Worker, request: Request): Promise<EncodedFile> {
