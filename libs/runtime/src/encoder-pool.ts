@@ -1,6 +1,13 @@
 import { availableParallelism } from 'node:os';
 import { parentPort, Worker } from 'node:worker_threads';
-import { encodeHere, type Batch, type Column, type EncodedFile, type Field, type ParquetEncoder } from '@tickberg/iceberg';
+import {
+  encodeHere,
+  type Batch,
+  type Column,
+  type EncodedFile,
+  type Field,
+  type ParquetEncoder,
+} from '@tickberg/iceberg';
 
 const MAX_WORKERS = 4;
 const SMALL_BATCH_ROWS = 50_000;
@@ -53,7 +60,8 @@ export function serveEncoder(): void {
 
 /** Starting a worker costs more than encoding such a batch. */
 function isSmall({ length, columns }: Batch): boolean {
-  const isSmallColumn = (column: Column): boolean => column.kind !== 'bytes' || column.bytes.length < SMALL_BATCH_BYTES;
+  const isSmallColumn = (column: Column): boolean =>
+    column.kind !== 'bytes' || column.bytes.length < SMALL_BATCH_BYTES;
   return length < SMALL_BATCH_ROWS && Object.values(columns).every(isSmallColumn);
 }
 

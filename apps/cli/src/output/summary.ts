@@ -26,7 +26,9 @@ export async function printSummary(
     ['rejected', rejected, rejected > 0 ? 'see: tickberg dlq' : undefined],
     ...Object.entries(rejectedByReason).map(([reason, count]) => [`  ${reason}`, count] as const),
     ...(replaced > 0 ? [['replaced', replaced, 'held trades that new rows now stand for'] as const] : []),
-    ...(otherMessages > 0 ? [['other messages', otherMessages, 'not trades'] as const] : []),
+    ...(otherMessages > 0
+      ? [['skipped', otherMessages, 'headers, log lines and other channels'] as const]
+      : []),
     ['gaps', openGaps, openGaps > 0 ? 'see: tickberg gaps' : undefined],
     ['seconds', seconds.toFixed(2)],
   ];

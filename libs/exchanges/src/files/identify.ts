@@ -1,7 +1,7 @@
-import { spellMarket, TickbergError, TradeDraft, type RecordContext } from '@tickberg/schema';
+import { spellMarket, TickbergError, type RecordContext } from '@tickberg/schema';
+import { collect } from '../collect';
 import type { Format, Recognition } from '../format';
 import { DIALECTS, FORMATS } from '../formats';
-import { MarketCache } from '../market-cache';
 import { marketInName } from './file-name';
 
 /** What `--exchange` and `--symbol` said: a venue as the tables name it, and any spelling of a market. */
@@ -75,14 +75,6 @@ function symbolInNames(names: readonly string[], exchange: string): string {
 }
 
 function holdsTrades(bytes: Buffer, format: Format, { context, exchange }: Recognition): boolean {
-  let trades = 0;
-  const ignore = (): void => undefined;
-  const sink = {
-    draft: new TradeDraft(),
-    markets: new MarketCache(exchange),
-    begin: ignore,
-    nonTrade: ignore,
-  };
-  format.decode(bytes, { ...context, line: 1 }, { ...sink, trade: () => void trades++ });
-  return trades > 0;
+  const { trades, unreadable } = collect(format, bytes, { ...context, line: 1 }, exchange);
+  return trades.length + unreadable.length > 0;
 }

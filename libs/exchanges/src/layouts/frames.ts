@@ -42,18 +42,34 @@ export function framesFormat(dialect: FrameDialect, all: readonly FrameDialect[]
     decode: (bytes, context, sink) => {
       const decodeRecord = (start: number, end: number, line?: number): void => {
         sink.begin(start, end, line, context);
-        let frameStart = start;
-        while (frameStart < end && bytes[frameStart] !== OPEN_BRACE) frameStart++;
-        if (dialect.readFast?.(bytes, frameStart, end, sink) === true) {
-          sink.draft.receivedMicros =
-            frameStart === start ? NaN : receiveTime(bytes.toString('utf8', start, frameStart));
-          sink.trade();
-        } else decodeText(bytes.toString('utf8', start, end), dialect, all, sink);
+        if (!decodeFast(bytes, start, end, dialect, sink))
+          decodeText(bytes.toString('utf8', start, end), dialect, all, sink);
       };
       if (context.line === undefined) decodeRecord(0, bytes.length);
       else forEachLine(bytes, context.line, decodeRecord);
     },
   };
+}
+
+function decodeFast(
+  bytes: Buffer,
+  start: number,
+  end: number,
+  dialect: FrameDialect,
+  sink: RecordSink,
+): boolean {
+  if (dialect.readFast === undefined) return false;
+  let frameStart = start;
+  while (frameStart < end && bytes[frameStart] !== OPEN_BRACE) frameStart++;
+  if (!dialect.readFast(bytes, frameStart, end, sink)) return false;
+  sink.draft.receivedMicros = NaN;
+  if (frameStart > start) {
+    const prefix = bytes.toString('utf8', start, frameStart);
+    if (`${prefix}{`.search(FRAME_START) < prefix.length) return false;
+    sink.draft.receivedMicros = receiveTime(prefix);
+  }
+  sink.trade();
+  return true;
 }
 
 function decodeText(

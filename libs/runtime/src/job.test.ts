@@ -1,0 +1,40 @@
+import { TickbergError } from '@tickberg/schema';
+import { runOnTrigger } from './job';
+import { createLog } from './log';
+
+function run(outcomes) {
+  const controller = new AbortController();
+  const [sleeps, lines] = [[], []];
+  const clock = { nowMs: () => 0, sleep: async (ms) => void sleeps.push(ms) };
+  const log = createLog('info', { isTerminal: false, write: (line) => lines.push(JSON.parse(line)) }).child({
+    job: 'gold',
+    layer: 'gold',
+  });
+  const step = async () => {
+    const outcome = outcomes.shift();
+    if (outcomes.length === 0) controller.abort();
+    if (outcome instanceof Error) throw outcome;
+    return { hasMore: outcome };
+  };
+  return runOnTrigger({ step }, { triggerMs: 5000, signal: controller.signal, clock, log }).then(() => ({
+    sleeps,
+    lines,
+  }));
+}
+
+test('a job steps until it has caught up, and backs off from a fault that may pass', async () => {
+  const down = new TickbergError('unavailable', 'postgres://user:hunter2@host is down');
+  const { sleeps, lines } = await run([true, true, false, down, down, false]);
+  expect(sleeps).toEqual([5000, 250, 500, 5000]);
+  expect(lines[0]).toMatchObject({
+    level: 'warn',
+    message: 'postgres://user:***@host is down',
+    job: 'gold',
+    layer: 'gold',
+  });
+  expect(new Date(lines[0].timestamp).toISOString()).toBe(lines[0].timestamp);
+});
+
+test('any other fault ends the job', async () => {
+  await expect(run([new TickbergError('integrity', 'broken'), false])).rejects.toThrow('broken');
+});

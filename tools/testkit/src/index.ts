@@ -1,0 +1,6 @@
+export * from './lines';
+export * from './process';
+export * from './random';
+export * from './reference';
+export * from './scratch';
+export * from './trades';
