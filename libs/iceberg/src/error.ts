@@ -27,6 +27,12 @@ export function isIcebergError(error: unknown, kind: IcebergErrorKind): error is
   return error instanceof IcebergError && error.kind === kind;
 }
 
+/** For a failure while decoding a file. It is corrupt unless the failure already has a kind. */
+export function unreadable(path: string, error: unknown): IcebergError {
+  const kind = error instanceof IcebergError ? error.kind : 'corrupt';
+  return new IcebergError(kind, `Cannot read ${path}: ${messageOf(error)}.`, error);
+}
+
 export function messageOf(error: unknown): string {
   return typeof error === 'object' && error !== null && 'message' in error
     ? String(error.message)

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { link, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
-import { IcebergError, isIcebergError, messageOf } from '../error';
+import { IcebergError, isIcebergError, unreadable } from '../error';
 import { parseExactJson, stringifyExactJson } from '../spec/json';
 import { newTableMetadata, toTableMetadata, type TableCreation, type TableMetadata } from '../spec/metadata';
 import { applyUpdate, meets, type TableRequirement, type TableUpdate } from '../spec/update';
@@ -105,7 +105,6 @@ export class FileCatalog implements Catalog {
     try {
       await writeSynced(draft, bytes);
       await link(draft, path);
-      await syncFolder(folder);
     } catch (error) {
       if (errorCode(error) === 'EEXIST')
         throw new IcebergError('conflict', `Another writer made ${path}.`, error);
@@ -113,20 +112,31 @@ export class FileCatalog implements Catalog {
     } finally {
       await rm(draft, { force: true }).catch(() => undefined);
     }
-    const versions = await versionsIn(location);
-    const newest = versions.at(-1) ?? number;
-    for (const old of versions.filter((version) => version <= newest - KEPT_VERSIONS)) {
-      await rm(versionPath(location, old), { force: true });
-    }
+    const newest = await settle(location, number).catch((error: unknown) => {
+      throw new IcebergError('commit-unknown', fileError('finish', path, error).message, error);
+    });
     if (number <= newest - KEPT_VERSIONS) {
       // A writer that stalled can link a name that was used and deleted long ago.
       throw new IcebergError('commit-unknown', `${path} was superseded while it was being written.`);
     }
-    await writeFile(draft, String(newest));
-    await rename(draft, `${folder}/version-hint.text`);
     this.lastRead.set(location, { number, bytes, metadata });
     return { metadata, location };
   }
+}
+
+/** Makes a linked version durable, deletes old ones and writes the hint. Gives the newest version. */
+async function settle(location: string, linked: number): Promise<number> {
+  const folder = `${location}/metadata`;
+  await syncFolder(folder);
+  const versions = await versionsIn(location);
+  const newest = versions.at(-1) ?? linked;
+  for (const old of versions.filter((version) => version <= newest - KEPT_VERSIONS)) {
+    await rm(versionPath(location, old), { force: true });
+  }
+  const draft = `${folder}/${randomUUID()}.tmp`;
+  await writeFile(draft, String(newest));
+  await rename(draft, `${folder}/version-hint.text`);
+  return newest;
 }
 
 function versionPath(location: string, number: number): string {
@@ -155,7 +165,7 @@ function parse(bytes: Buffer, path: string): TableMetadata {
   try {
     json = parseExactJson(bytes.toString());
   } catch (error) {
-    throw new IcebergError('corrupt', `Cannot read ${path}: ${messageOf(error)}.`, error);
+    throw unreadable(path, error);
   }
   return toTableMetadata(json, path);
 }

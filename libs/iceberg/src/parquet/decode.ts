@@ -2,7 +2,7 @@ import * as arrow from '@apache-arrow/ts';
 import * as parquet from 'parquet-wasm/node';
 import { constantColumn } from '../columns/build';
 import type { Batch } from '../columns/column';
-import { IcebergError, messageOf } from '../error';
+import { unreadable } from '../error';
 import type { Field } from '../spec/schema';
 import { fromArrowData } from './from-arrow';
 import { FIELD_ID_KEY } from './to-arrow';
@@ -38,7 +38,7 @@ export async function* decodeParquet(
       yield { length, columns: Object.fromEntries(decoded) };
     }
   } catch (error) {
-    throw new IcebergError('corrupt', `Cannot read ${path}: ${messageOf(error)}.`, error);
+    throw unreadable(path, error);
   } finally {
     file?.free();
   }

@@ -1,4 +1,4 @@
-import type { Batch } from '../columns/column';
+import type { Batch, Column } from '../columns/column';
 import { dictionaryOf, numbersOf, valueAt } from '../columns/read';
 import { rowsWhere, takeRows } from '../columns/take';
 import { compareScalars } from '../spec/bounds';
@@ -48,8 +48,9 @@ function rowTest(batch: Batch, { name, type }: Field, ranges: readonly Range[]):
     const passing = values.map((value) => overlapsAny(ranges, value, value));
     return (row) => passing[codes[row]] && nulls?.[row] !== 1;
   }
-  if (ranges.length === 1 && typeof type === 'string' && /^(int|long|date|timestamp)/.test(type)) {
-    const numbers = numbersOf(column);
+  const isInteger = typeof type === 'string' && /^(int|long|date|timestamp)/.test(type);
+  const numbers = isInteger && ranges.length === 1 ? exactNumbersOf(column) : undefined;
+  if (numbers !== undefined) {
     const min = Number(ranges[0].min ?? -Infinity);
     const max = Number(ranges[0].max ?? Infinity);
     return (row) => numbers[row] >= min && numbers[row] <= max;
@@ -58,4 +59,13 @@ function rowTest(batch: Batch, { name, type }: Field, ranges: readonly Range[]):
     const value = valueAt(column, type, row) as Scalar | null;
     return value !== null && overlapsAny(ranges, value, value);
   };
+}
+
+function exactNumbersOf(column: Column): Float64Array | undefined {
+  try {
+    return numbersOf(column);
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
 }

@@ -1,7 +1,7 @@
 import { decodeBound } from '../spec/bounds';
 import type { ByColumn, DataFile, ManifestFile } from '../spec/manifest';
-import { orderedTransform, partitionType, sourceField } from '../spec/partition';
-import type { Field, FieldType, Scalar } from '../spec/schema';
+import { orderedTransform, partitionType } from '../spec/partition';
+import { isDecimal, type Field, type FieldType, type Scalar } from '../spec/schema';
 import type { Table } from '../table';
 import { overlapsAny, rangesOf, type Filter, type Range } from './filter';
 
@@ -18,7 +18,7 @@ export class Pruner {
 
   constructor(
     private readonly table: Table,
-    private readonly filter: Filter,
+    filter: Filter,
   ) {
     this.columns = Object.entries(filter).flatMap(([name, condition]) =>
       condition === undefined ? [] : [{ field: table.field(name), ranges: rangesOf(condition) }],
@@ -50,13 +50,14 @@ export class Pruner {
     const conditions =
       this.bySpec.get(specId) ??
       table.spec(specId).fields.flatMap((field, index) => {
-        const source = sourceField(field, table.schema);
-        const condition = this.filter[source.name];
-        const transform = orderedTransform(field.transform, source.type);
-        if (condition === undefined || transform === undefined) return [];
+        const source = this.columns.find((column) => column.field.id === field['source-id']);
+        // A decimal partition value is still Avro's bytes. The file's bounds prune just as well.
+        if (source === undefined || isDecimal(source.field.type)) return [];
+        const transform = orderedTransform(field.transform, source.field.type);
+        if (transform === undefined) return [];
         const end = (value: Scalar | undefined): Scalar | undefined =>
           value === undefined ? value : transform(value);
-        const ranges = rangesOf(condition).map(({ min, max }) => ({ min: end(min), max: end(max) }));
+        const ranges = source.ranges.map(({ min, max }) => ({ min: end(min), max: end(max) }));
         return [{ index, type: partitionType(field, table.schema), ranges }];
       });
     this.bySpec.set(specId, conditions);

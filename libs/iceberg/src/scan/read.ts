@@ -1,6 +1,6 @@
 import type { Batch, Column } from '../columns/column';
 import { IcebergError } from '../error';
-import type { Field } from '../spec/schema';
+import { isList, type Field } from '../spec/schema';
 import type { Table } from '../table';
 import { filterRows, type Filter } from './filter';
 import { planFiles, type FileTask } from './plan';
@@ -40,7 +40,10 @@ async function* storedBatches(
   fields: readonly Field[],
 ): AsyncGenerator<Batch> {
   const cached = table.warehouse.batches.get(file.file_path);
-  if (cached !== undefined && fields.every(({ name }) => name in cached.columns)) {
+  if (
+    cached !== undefined &&
+    fields.every((field) => field.name in cached.columns && isUnchanged(table, field))
+  ) {
     yield project(
       cached,
       fields.map(({ name }) => name),
@@ -55,6 +58,13 @@ async function* storedBatches(
     table.warehouse.storage.read(file.file_path),
   ]);
   yield* decodeParquet(bytes, fields, file.file_path);
+}
+
+/** Cached columns go by name, which is safe only while the name has never meant anything else. */
+function isUnchanged({ metadata }: Table, { id, name, type }: Field): boolean {
+  return metadata.schemas.every(({ fields }) =>
+    fields.every((old) => old.name !== name || (old.id === id && (isList(type) || old.type === type))),
+  );
 }
 
 function project(batch: Batch, names: readonly string[]): Batch {

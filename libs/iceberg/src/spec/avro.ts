@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import avro from 'avsc';
-import { IcebergError, messageOf } from '../error';
+import { IcebergError, unreadable } from '../error';
 import { Lru } from '../lru';
 import { toLong, type Long } from './schema';
 
@@ -74,7 +74,8 @@ export function decodeAvroFile<Item>(file: Uint8Array, path: string): Item[] {
     const header = decodeAt<Record<string, Buffer | undefined>>(typeOf(HEADER), bytes, MAGIC.length);
     const type = typeOf(String(header.value['avro.schema']));
     const codec = String(header.value['avro.codec'] ?? 'null');
-    if (codec !== 'null' && codec !== 'deflate') throw new Error(`its codec, ${codec}, is not supported`);
+    if (codec !== 'null' && codec !== 'deflate')
+      throw new IcebergError('unsupported', `its codec, ${codec}, is not supported`);
     const sync = bytes.subarray(header.offset, header.offset + SYNC_BYTES);
     const items: Item[] = [];
     for (let offset = header.offset + SYNC_BYTES; offset !== bytes.length;) {
@@ -90,7 +91,7 @@ export function decodeAvroFile<Item>(file: Uint8Array, path: string): Item[] {
     }
     return items;
   } catch (error) {
-    throw new IcebergError('corrupt', `Cannot read ${path}: ${messageOf(error)}.`, error);
+    throw unreadable(path, error);
   }
 }
 

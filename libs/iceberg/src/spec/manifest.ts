@@ -70,6 +70,9 @@ export interface ManifestFile {
   readonly partitions?: readonly PartitionSummary[] | null;
 }
 
+/** What a table that was upgraded from format 1 leaves unsaid. */
+const FORMAT_1_MANIFEST = { content: 0, sequence_number: 0, min_sequence_number: 0 };
+
 export function liveFileCount(manifest: ManifestFile): number {
   return manifest.added_files_count + manifest.existing_files_count;
 }
@@ -94,6 +97,7 @@ export function decodeManifest(bytes: Uint8Array, manifest: ManifestFile): Store
     ...entry,
     data_file: {
       ...entry.data_file,
+      content: entry.data_file.content ?? Content.data,
       spec_id: manifest.partition_spec_id,
       partition: Object.values(entry.data_file.partition),
     },
@@ -145,6 +149,6 @@ export function decodeManifestList(bytes: Uint8Array, path: string): ManifestFil
       name.replace('_data_files_', '_files_'),
       value,
     ]);
-    return Object.fromEntries(fields) as ManifestFile;
+    return { ...FORMAT_1_MANIFEST, ...Object.fromEntries(fields) } as ManifestFile;
   });
 }

@@ -20,6 +20,12 @@ export interface SnapshotRef {
   readonly type: 'branch' | 'tag';
 }
 
+/** A file of statistics that another engine has made for a snapshot. */
+export interface StatisticsFile {
+  readonly 'snapshot-id': Long;
+  readonly 'statistics-path': string;
+}
+
 export interface TableMetadata {
   readonly 'format-version': number;
   readonly 'table-uuid': string;
@@ -38,6 +44,8 @@ export interface TableMetadata {
   readonly 'current-snapshot-id'?: Long | null;
   readonly snapshots: readonly Snapshot[];
   readonly refs: Readonly<Record<string, SnapshotRef>>;
+  readonly statistics?: readonly StatisticsFile[];
+  readonly 'partition-statistics'?: readonly StatisticsFile[];
   readonly 'snapshot-log': readonly { readonly 'snapshot-id': Long; readonly 'timestamp-ms': number }[];
   readonly 'metadata-log': readonly { readonly 'metadata-file': string; readonly 'timestamp-ms': number }[];
 }

@@ -1,3 +1,4 @@
+import { IcebergError } from '../error';
 import { currentSnapshot, type Properties, type Snapshot, type TableMetadata } from './metadata';
 import type { Long } from './schema';
 
@@ -27,6 +28,9 @@ export function meets(metadata: TableMetadata, requirement: TableRequirement): b
 export function applyUpdate(metadata: TableMetadata, update: TableUpdate): TableMetadata {
   switch (update.action) {
     case 'add-snapshot':
+      // A commit to another branch takes a number without moving ours.
+      if (update.snapshot['sequence-number'] <= metadata['last-sequence-number'])
+        throw new IcebergError('conflict', 'Another writer has used the sequence number.');
       return {
         ...metadata,
         snapshots: [...metadata.snapshots, update.snapshot],
@@ -45,19 +49,27 @@ export function applyUpdate(metadata: TableMetadata, update: TableUpdate): Table
         ],
       };
     }
-    case 'remove-snapshots': {
-      const isRemoved = (entry: { 'snapshot-id': Long }): boolean =>
-        update['snapshot-ids'].includes(entry['snapshot-id']);
-      return {
-        ...metadata,
-        snapshots: metadata.snapshots.filter((snapshot) => !isRemoved(snapshot)),
-        // The log may not skip a snapshot, or time travel would answer with an earlier one.
-        'snapshot-log': metadata['snapshot-log'].slice(metadata['snapshot-log'].findLastIndex(isRemoved) + 1),
-      };
-    }
+    case 'remove-snapshots':
+      return withoutSnapshots(metadata, update['snapshot-ids']);
     case 'set-properties':
       return { ...metadata, properties: { ...metadata.properties, ...update.updates } };
     case 'set-location':
       return { ...metadata, location: update.location };
   }
+}
+
+function withoutSnapshots(metadata: TableMetadata, ids: readonly Long[]): TableMetadata {
+  // A tag may have been made since the expiry was planned.
+  const named = Object.values(metadata.refs).map((ref) => ref['snapshot-id']);
+  const isKept = ({ 'snapshot-id': id }: { 'snapshot-id': Long }): boolean =>
+    !ids.includes(id) || named.includes(id);
+  const log = metadata['snapshot-log'];
+  return {
+    ...metadata,
+    snapshots: metadata.snapshots.filter(isKept),
+    statistics: metadata.statistics?.filter(isKept),
+    'partition-statistics': metadata['partition-statistics']?.filter(isKept),
+    // The log may not skip a snapshot, or time travel would answer with an earlier one.
+    'snapshot-log': log.slice(log.findLastIndex((entry) => !isKept(entry)) + 1),
+  };
 }

@@ -2,9 +2,9 @@ import { randomBytes, randomInt } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
 import { IcebergError, isIcebergError } from '../error';
 import type { DataFile, ManifestFile } from '../spec/manifest';
-import type { TableRequirement } from '../spec/update';
+import type { TableRequirement, TableUpdate } from '../spec/update';
 import { Table } from '../table';
-import { renumbered, writeAddedManifests } from './manifests';
+import { renumbered, writeAddedManifests, type Pending } from './manifests';
 import { snapshotUpdates, type Change } from './snapshot';
 
 const MAX_CONFLICTS = 100;
@@ -14,47 +14,74 @@ const MAX_PAUSE_MS = 200;
 /** Gives the change for the table as it now is, or undefined to give up because a rival has made it moot. */
 export type Prepare = (current: Table) => Change | undefined | Promise<Change | undefined>;
 
+/** An attempt that may have landed, or may yet. */
+interface Doubt {
+  readonly sequenceNumber: number;
+  readonly error: IcebergError;
+}
+
 /**
  * Commits one snapshot optimistically: after each failure it reloads the table and asks `prepare` again.
  * Gives the table with the change, or undefined if `prepare` gave up. It deletes nothing, because a
- * commit whose reply was lost may still land.
+ * commit whose reply was lost may still land: then, and only then, it fails with the kind `commit-unknown`.
  */
 export async function commit(base: Table, prepare: Prepare): Promise<Table | undefined> {
   const snapshotId = randomBytes(6).readUIntBE(0, 6) * 16 + randomInt(1, 16);
-  let written: { files: readonly DataFile[] | undefined; manifests: ManifestFile[] } | undefined;
+  const updatesFor = attemptWriter();
   let table = base;
-  for (let conflicts = 0, failures = 0; ;) {
-    const change = await prepare(table);
-    if (change === undefined) return undefined;
-    const pending = { snapshotId, sequenceNumber: table.metadata['last-sequence-number'] + 1 };
+  let doubt: Doubt | undefined;
+  try {
+    for (let conflicts = 0, failures = 0; ;) {
+      const change = await prepare(table);
+      if (change === undefined) return undefined;
+      const sequenceNumber = table.metadata['last-sequence-number'] + 1;
+      const updates = await updatesFor(table, change, { snapshotId, sequenceNumber });
+      try {
+        const entry = await table.warehouse.catalog.commitTable(table.name, unchanged(table), updates);
+        for (const file of change.remove ?? []) table.warehouse.batches.delete(file.file_path);
+        return new Table(table.warehouse, table.name, entry);
+      } catch (error) {
+        if (isIcebergError(error, 'commit-unknown')) doubt = { sequenceNumber, error };
+        if (isIcebergError(error, 'conflict')) conflicts++;
+        else failures++;
+        if (conflicts + failures > 1)
+          await setTimeout(randomInt(Math.min(MAX_PAUSE_MS, 2 ** (conflicts + 4 * failures))));
+        table = await reloadSame(table);
+        if (table.metadata.snapshots.some((snapshot) => snapshot['snapshot-id'] === snapshotId)) return table;
+        doubt = doubt && remainingDoubt(table, doubt);
+        const isRetryable = error instanceof IcebergError && error.retryable;
+        if (!isRetryable || conflicts >= MAX_CONFLICTS || failures >= MAX_OTHER_FAILURES) throw error;
+      }
+    }
+  } catch (error) {
+    throw doubt?.error ?? error;
+  }
+}
+
+/** Writes each attempt's metadata. The manifests of new files are written once, unless the files change. */
+function attemptWriter(): (table: Table, change: Change, pending: Pending) => Promise<TableUpdate[]> {
+  let written: { files: readonly DataFile[] | undefined; manifests: ManifestFile[] } | undefined;
+  return async (table, change, pending) => {
     if (written === undefined || written.files !== change.add) {
       written = { files: change.add, manifests: await writeAddedManifests(table, change.add ?? [], pending) };
     }
     const added = written.manifests.map((manifest) => renumbered(manifest, pending));
-    const updates = await snapshotUpdates(table, change, added, pending);
-    try {
-      const entry = await table.warehouse.catalog.commitTable(table.name, unchanged(table), updates);
-      for (const file of change.remove ?? []) table.warehouse.batches.delete(file.file_path);
-      return new Table(table.warehouse, table.name, entry);
-    } catch (error) {
-      const isConflict = isIcebergError(error, 'conflict');
-      if (isConflict) conflicts++;
-      else failures++;
-      if (conflicts + failures > 1)
-        await setTimeout(randomInt(Math.min(MAX_PAUSE_MS, 2 ** (conflicts + 4 * failures))));
-      table = await table.reload();
-      if (table.metadata.snapshots.some((snapshot) => snapshot['snapshot-id'] === snapshotId)) return table;
-      if (table.metadata['table-uuid'] !== base.metadata['table-uuid']) {
-        throw new IcebergError(
-          'conflict',
-          `${table.name.name} was dropped and made again during a commit.`,
-          error,
-        );
-      }
-      const isRetryable = error instanceof IcebergError && error.retryable;
-      if (!isRetryable || conflicts >= MAX_CONFLICTS || failures >= MAX_OTHER_FAILURES) throw error;
-    }
-  }
+    return snapshotUpdates(table, change, added, pending);
+  };
+}
+
+async function reloadSame(table: Table): Promise<Table> {
+  const current = await table.reload();
+  if (current.metadata['table-uuid'] === table.metadata['table-uuid']) return current;
+  throw new IcebergError('conflict', `${table.name.name} was dropped and made again during a commit.`);
+}
+
+/** For a table without our snapshot. A rival's in its place settles the doubt; an expired one may have been ours. */
+function remainingDoubt({ metadata }: Table, doubt: Doubt): Doubt | undefined {
+  if (metadata['last-sequence-number'] < doubt.sequenceNumber) return doubt;
+  if (metadata.snapshots.some((snapshot) => snapshot['sequence-number'] === doubt.sequenceNumber))
+    return undefined;
+  throw doubt.error;
 }
 
 function unchanged(table: Table): TableRequirement[] {

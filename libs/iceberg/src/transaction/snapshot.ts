@@ -53,9 +53,8 @@ export async function snapshotUpdates(
 /** Snapshots beyond the number kept. A copy keeps none: they list the original's files. */
 function expiredSnapshots(table: Table): Long[] {
   const { snapshots, refs } = table.metadata;
-  const kept = table.isRelocated
-    ? 1
-    : Number(table.property(KEPT_SNAPSHOTS_PROPERTY) ?? DEFAULT_KEPT_SNAPSHOTS);
+  const wanted = Number(table.property(KEPT_SNAPSHOTS_PROPERTY));
+  const kept = table.isRelocated ? 1 : wanted >= 1 ? wanted : DEFAULT_KEPT_SNAPSHOTS;
   const named = Object.entries(refs).flatMap(([name, ref]) => (name === 'main' ? [] : [ref['snapshot-id']]));
   return snapshots
     .toSorted((a, b) => b['sequence-number'] - a['sequence-number'])
