@@ -41,23 +41,21 @@ export function collect(format: Format, bytes: Buffer, context: RecordContext, e
     nonTrade: () => void parsed.nonTrades++,
     trade() {
       const { tradeNumber, fillCount, timestampMicros, receivedMicros, malformed } = draft;
-      if (malformed !== undefined) parsed.unreadable.push({ line, detail: malformed });
-      else {
-        const amounts = {
-          price: amountOf(draft.price),
-          quantity: amountOf(draft.quantity),
-          side: draft.side === Side.invalid ? undefined : SIDES[draft.side],
-        };
-        parsed.trades.push({
-          line,
-          symbol: draft.market?.symbol,
-          tradeNumber,
-          fillCount,
-          timestampMicros,
-          receivedMicros,
-          ...amounts,
-        });
+      if (malformed !== undefined) {
+        parsed.unreadable.push({ line, detail: malformed });
+        return;
       }
+      const side = draft.side === Side.invalid ? undefined : SIDES[draft.side];
+      const amounts = { price: amountOf(draft.price), quantity: amountOf(draft.quantity), side };
+      const times = { timestampMicros, receivedMicros };
+      parsed.trades.push({
+        line,
+        symbol: draft.market?.symbol,
+        tradeNumber,
+        fillCount,
+        ...times,
+        ...amounts,
+      });
     },
   });
   return parsed;

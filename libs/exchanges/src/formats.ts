@@ -13,7 +13,7 @@ import { tardisCsv } from './tardis/csv';
 export const DIALECTS: readonly FrameDialect[] = [binanceFrames, krakenFrames, coinbaseFrames];
 
 export const FORMATS: readonly Format[] = [
-  ...DIALECTS.map((dialect) => framesFormat(dialect, DIALECTS)),
+  ...DIALECTS.map(framesFormatOf),
   binanceTradesCsv,
   binanceAggregatesCsv,
   binanceRest,
@@ -25,4 +25,8 @@ export const FORMATS: readonly Format[] = [
 
 export function formatNamed(name: string): Format | undefined {
   return FORMATS.find((format) => format.name === name);
+}
+
+export function framesFormatOf(dialect: FrameDialect): Format {
+  return framesFormat(dialect, DIALECTS);
 }

@@ -12,3 +12,4 @@ export { Lakehouse } from './lakehouse';
 export { batchesBehind, positionIn, positionState, type Position } from './position';
 export { goldWriterId, removalsIn, removalsState, type Removal } from './removals';
 export { commitStep } from './step';
+export { BronzeWriter } from './bronze-writer';

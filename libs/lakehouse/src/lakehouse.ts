@@ -4,6 +4,8 @@ import { commitStep } from './step';
 
 /** Our tables in one namespace of a warehouse. */
 export class Lakehouse {
+  private isPrepared = false;
+
   constructor(
     readonly warehouse: Warehouse,
     readonly namespace: string,
@@ -44,7 +46,9 @@ export class Lakehouse {
    * points every table at its own files, which other engines need.
    */
   async prepare(): Promise<void> {
+    if (this.isPrepared) return;
     await Promise.all(SHARED_TABLES.map((declaration) => this.open(declaration)));
     for (const table of await this.tables()) if (table.isRelocated) await commitStep(table, {});
+    this.isPrepared = true;
   }
 }

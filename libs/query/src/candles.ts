@@ -1,5 +1,6 @@
 import type { Table } from '@tickberg/iceberg';
 import type { Lakehouse } from '@tickberg/lakehouse';
+import type { Result } from '@tickberg/runtime';
 import {
   CANDLE_COLUMNS,
   candleRow,
@@ -16,7 +17,7 @@ import {
 } from '@tickberg/schema';
 import { existingTable, resolveMarket, type MarketChoice } from './markets';
 import { inRange, mapPages, scanInOrder, type TimeRange } from './ordered-scan';
-import { resultOf, type Result } from './result';
+import { resultOf } from './result';
 
 const FILLED_PAGE_ROWS = 10_000;
 /** 1970 began on a Thursday, and exchanges begin their weeks on Monday. */

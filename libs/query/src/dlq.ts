@@ -1,9 +1,10 @@
 import { rowsOf } from '@tickberg/iceberg';
 import type { Lakehouse } from '@tickberg/lakehouse';
+import type { Result } from '@tickberg/runtime';
 import { bronzeTable, DLQ_TABLE } from '@tickberg/schema';
 import { existingTable } from './markets';
 import { mapPages, only, scanInOrder } from './ordered-scan';
-import { resultOf, type Result } from './result';
+import { resultOf } from './result';
 
 export interface DlqQuery {
   readonly exchange?: string | undefined;

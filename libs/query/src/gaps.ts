@@ -1,21 +1,27 @@
 import { rowsOf, scanTable, type Field } from '@tickberg/iceberg';
 import type { Lakehouse } from '@tickberg/lakehouse';
+import type { Result } from '@tickberg/runtime';
 import { GAPS_TABLE, type GapRow } from '@tickberg/schema';
 import { existingTable } from './markets';
 import { only } from './ordered-scan';
-import { resultOf, type Result } from './result';
+import { resultOf } from './result';
 
 export interface GapQuery {
   readonly symbol?: string | undefined;
   readonly exchange?: string | undefined;
   readonly status?: string | undefined;
+  /** The longest that repair takes on. */
+  readonly maxRepairMicros: number;
 }
 
-const MISSING: Field = { id: 0, name: 'trade_count', required: true, type: 'long' };
+const EXTRA_FIELDS: readonly Field[] = [
+  { id: 0, name: 'trade_count', required: true, type: 'long' },
+  { id: 0, name: 'note', required: false, type: 'string' },
+];
 
 export async function queryGaps(
   lakehouse: Lakehouse,
-  { exchange, symbol, status }: GapQuery,
+  { exchange, symbol, status, maxRepairMicros }: GapQuery,
 ): Promise<Result> {
   const table = await existingTable(lakehouse, GAPS_TABLE);
   const gaps: GapRow[] = [];
@@ -28,6 +34,19 @@ export async function queryGaps(
     (a, b) =>
       a.exchange.localeCompare(b.exchange) || a.symbol.localeCompare(b.symbol) || a.first_id - b.first_id,
   );
-  const rows = gaps.map((gap) => ({ ...gap, [MISSING.name]: gap.last_id - gap.first_id + 1 }));
-  return resultOf([...table.schema.fields, MISSING], [rows]);
+  const rows = gaps.map((gap) => ({
+    ...gap,
+    trade_count: gap.last_id - gap.first_id + 1,
+    note: noteOn(gap, maxRepairMicros),
+  }));
+  return resultOf([...table.schema.fields, ...EXTRA_FIELDS], [rows]);
+}
+
+function noteOn(
+  { status, from_timestamp: from, to_timestamp: to }: GapRow,
+  maxRepairMicros: number,
+): string | null {
+  return status === 'open' && to - from > maxRepairMicros
+    ? 'longer than repair.max_gap: use tickberg backfill'
+    : null;
 }

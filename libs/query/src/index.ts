@@ -1,10 +1,9 @@
 import type { Lakehouse } from '@tickberg/lakehouse';
-import type { Result } from './result';
+import type { Result } from '@tickberg/runtime';
 
 export { queryCandles } from './candles';
 export { queryDlq } from './dlq';
 export { queryGaps } from './gaps';
-export type { Result, Row } from './result';
 export { queryStatus } from './status';
 export { queryTrades } from './trades';
 

@@ -1,13 +1,6 @@
 import type { Field, Value } from '@tickberg/iceberg';
-import { printRow, type Printed } from '@tickberg/schema';
-
-export type Row = Readonly<Record<string, Printed>>;
-
-export interface Result {
-  readonly columns: readonly string[];
-  /** Rows in order, some at a time, so that a result need not fit in memory. */
-  readonly pages: AsyncIterable<readonly Row[]> | Iterable<readonly Row[]>;
-}
+import type { Result, Row } from '@tickberg/runtime';
+import { printRow } from '@tickberg/schema';
 
 type StoredRows = readonly Readonly<Record<string, Value>>[];
 

@@ -1,8 +1,8 @@
 import { planFiles, type Table } from '@tickberg/iceberg';
 import { batchesBehind, positionIn, totalsOf, type Lakehouse } from '@tickberg/lakehouse';
+import type { Result, Row } from '@tickberg/runtime';
 import { bronzeTable, exchangeOfTable, formatTime, GOLD_TABLE, TIMEFRAMES } from '@tickberg/schema';
 import { existingTable } from './markets';
-import type { Result, Row } from './result';
 
 /** A row for each table: its size, how far it is behind its sources, and its running totals. */
 export async function queryStatus(lakehouse: Lakehouse): Promise<Result> {

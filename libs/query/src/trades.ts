@@ -1,9 +1,10 @@
 import { rowsOf } from '@tickberg/iceberg';
 import type { Lakehouse } from '@tickberg/lakehouse';
+import type { Result } from '@tickberg/runtime';
 import { dayOf, GOLD_TABLE } from '@tickberg/schema';
 import { existingTable, resolveMarket } from './markets';
 import { inRange, mapPages, only, scanInOrder, type TimeRange } from './ordered-scan';
-import { resultOf, type Result } from './result';
+import { resultOf } from './result';
 
 export interface TradeQuery extends TimeRange {
   readonly symbol?: string | undefined;

@@ -1,12 +1,14 @@
 import { IcebergError, messageOf } from '@tickberg/iceberg';
 import { TickbergError } from '@tickberg/schema';
-import { CommanderError, type Command } from 'commander';
+import { CommanderError, Option, type Command } from 'commander';
+import { OUTPUT_FORMATS, type OutputFormat } from './output/print';
 import { escapeControls, redact } from './safe-text';
 import { loadSettings, type LoadedSettings, type SettingsInput } from './settings/load';
 
 export interface CommonOptions {
   readonly warehouse?: string;
   readonly config?: string;
+  readonly format: OutputFormat;
 }
 
 /** Adds the flags that every command takes, before or after its name. */
@@ -14,6 +16,9 @@ export function withCommonOptions(program: Command): Command {
   return program
     .option('--warehouse <dir>', 'where the tables are (default: ./lakehouse)')
     .option('--config <file>', 'a YAML file of settings')
+    .addOption(
+      new Option('--format <format>', 'how results are printed').choices(OUTPUT_FORMATS).default('table'),
+    )
     .option('--debug', 'show the stack trace of an error')
     .configureHelp({ showGlobalOptions: true })
     .exitOverride();

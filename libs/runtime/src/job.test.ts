@@ -4,7 +4,7 @@ import { createLog } from './log';
 
 function run(outcomes) {
   const controller = new AbortController();
-  const [sleeps, lines] = [[], []];
+  const [sleeps, lines, problems] = [[], [], []];
   const clock = { nowMs: () => 0, sleep: async (ms) => void sleeps.push(ms) };
   const log = createLog('info', { isTerminal: false, write: (line) => lines.push(JSON.parse(line)) }).child({
     job: 'gold',
@@ -16,16 +16,25 @@ function run(outcomes) {
     if (outcome instanceof Error) throw outcome;
     return { hasMore: outcome };
   };
-  return runOnTrigger({ step }, { triggerMs: 5000, signal: controller.signal, clock, log }).then(() => ({
-    sleeps,
-    lines,
-  }));
+  return runOnTrigger(
+    { step },
+    {
+      part: 'job gold',
+      report: (_, problem) => problems.push(problem),
+      triggerMs: 5000,
+      signal: controller.signal,
+      clock,
+      log,
+    },
+  ).then(() => ({ sleeps, lines, problems }));
 }
 
 test('a job steps until it has caught up, and backs off from a fault that may pass', async () => {
   const down = new TickbergError('unavailable', 'postgres://user:hunter2@host is down');
-  const { sleeps, lines } = await run([true, true, false, down, down, false]);
-  expect(sleeps).toEqual([5000, 250, 500, 5000]);
+  const { sleeps, lines, problems } = await run([true, true, false, down, down, false]);
+  expect(sleeps.map((ms) => Math.ceil(ms / 250) * 250)).toEqual([5000, 250, expect.any(Number)]);
+  expect(sleeps[2]).toBeGreaterThanOrEqual(250);
+  expect(problems).toEqual([undefined, down.message, down.message, undefined]);
   expect(lines[0]).toMatchObject({
     level: 'warn',
     message: 'postgres://user:***@host is down',

@@ -1,10 +1,13 @@
 import { IcebergError, messageOf } from '@tickberg/iceberg';
 import type { Counts } from '@tickberg/lakehouse';
 import { TickbergError } from '@tickberg/schema';
+import { backoffMs } from './backoff';
+import { Bell } from './bell';
 import type { Clock } from './clock';
+import type { HealthReport } from './health';
 import type { Log } from './log';
 
-const MAX_RETRY_MS = 30_000;
+const MAX_RETRY_MS = 10_000;
 
 export interface StepResult {
   /** Whether some of what was there when the step began is still to do. */
@@ -23,10 +26,15 @@ export interface Job {
 }
 
 export interface LoopOptions {
+  /** Its name in `/health`. */
+  readonly part: string;
   readonly triggerMs: number;
   readonly signal: AbortSignal;
   readonly clock: Clock;
   readonly log: Log;
+  readonly report: HealthReport;
+  /** Starts the next drain before its trigger. */
+  readonly bell?: Bell;
 }
 
 /** Steps until everything that was there at the start is done. */
@@ -39,17 +47,22 @@ export async function drain(job: Job, log?: Log, signal?: AbortSignal): Promise<
 }
 
 /** Drains the job at every trigger until the signal aborts. It outlasts any fault that can pass. */
-export async function runOnTrigger(job: Job, { triggerMs, signal, clock, log }: LoopOptions): Promise<void> {
+export async function runOnTrigger(job: Job, options: LoopOptions): Promise<void> {
+  const { part, triggerMs, signal, clock, log, report, bell = new Bell() } = options;
   for (let failures = 0; !signal.aborted;) {
     const startedMs = clock.nowMs();
     try {
       await drain(job, log, signal);
+      if (failures > 0) log.info('recovered');
       failures = 0;
-      await clock.sleep(Math.min(triggerMs, startedMs + triggerMs - clock.nowMs()), signal);
+      report(part, undefined);
+      await bell.wait(clock, Math.min(triggerMs, startedMs + triggerMs - clock.nowMs()), signal);
     } catch (error) {
+      if (signal.aborted) return;
       if (!isRetryable(error)) throw error;
-      const retryMs = Math.min(MAX_RETRY_MS, 250 * 2 ** failures++);
+      const retryMs = backoffMs(++failures, MAX_RETRY_MS);
       log.warn({ retry_ms: retryMs }, messageOf(error));
+      report(part, messageOf(error));
       await clock.sleep(retryMs, signal);
     }
   }

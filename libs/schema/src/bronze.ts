@@ -32,3 +32,24 @@ export function fileSourceId(name: string, fingerprint: string): string {
 export function isFileSource(sourceId: string): boolean {
   return sourceId.includes('#');
 }
+
+/** The Kafka topic of a venue's frames. Without a broker it is still their source id. */
+export function topicOf(exchange: string): string {
+  return `market.crypto.trades.${exchange.toLowerCase()}`;
+}
+
+/** A record with where it is to go: a venue's table or topic, and within a topic a symbol's partition. */
+export interface Message extends BronzeRecord {
+  readonly exchange: string;
+  readonly symbol: string;
+}
+
+/** Where ingest's messages go: bronze itself, or a broker. */
+export interface Destination {
+  /** Its name in `/health`. */
+  readonly name: string;
+  readonly flushMs: number;
+  readonly maxBatchBytes: number;
+  /** Resolves once one venue's messages are durable, in order. Calls do not overlap. */
+  deliver(exchange: string, messages: readonly Message[]): Promise<void>;
+}

@@ -3,7 +3,9 @@ export type ErrorKind =
   | 'usage'
   /** A file or a reply cannot be used. */
   | 'input'
-  /** A service is down or refuses us; it may pass. */
+  /** A venue will not serve us, and asking again will not change that. */
+  | 'refused'
+  /** A service is down or refuses our credentials; it may pass. */
   | 'unavailable'
   /** Stored data breaks a guarantee. */
   | 'integrity';

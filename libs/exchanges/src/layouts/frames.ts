@@ -24,14 +24,10 @@ const LOG_LINE =
 const RECEIVE_TIME = /\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:[.,]\d+)?(?:Z|[+-]\d\d:?\d\d)?|\d{10,19}(?:\.\d+)?/;
 const MAY_HOLD_TRADES = /trade|match|\\u/i;
 
-export function framesFormatName(exchange: string): string {
-  return `${exchange.toLowerCase()}-frames`;
-}
-
 /** A socket's frames: one as received, or a capture with one a line, each after any prefix. */
 export function framesFormat(dialect: FrameDialect, all: readonly FrameDialect[]): Format {
   return {
-    name: framesFormatName(dialect.exchange),
+    name: `${dialect.exchange.toLowerCase()}-frames`,
     cut: cutAtLine,
     recognise: (text) => {
       const score =

@@ -1,3 +1,2 @@
 export { fileBatches, type BatchSizes } from './file-batches';
 export { bronzeJob } from './job';
-export { BronzeWriter } from './writer';

@@ -1,9 +1,9 @@
 import { DuckDBInstance, type DuckDBResult } from '@duckdb/node-api';
 import { messageOf } from '@tickberg/iceberg';
 import type { Lakehouse } from '@tickberg/lakehouse';
+import type { Result, Row } from '@tickberg/runtime';
 import { GOLD_TABLE, TickbergError } from '@tickberg/schema';
 import { existingTable } from '../markets';
-import type { Result, Row } from '../result';
 import { printDuckDbValue } from './values';
 import { identifier, viewStatements } from './views';
 

@@ -42,6 +42,7 @@ export const SETTINGS = z.strictObject({
     .default('market_data'),
   trigger: trigger.default('5s'),
   jobs: z.strictObject({ bronze: job, silver: job, gold: job, ohlcv: job }).prefault({}),
+  port: z.int().min(0).max(65_535).optional(),
   log_level: z.enum(['debug', 'info', 'warn', 'error']).default('info'),
   catalog: z
     .strictObject({ type: z.enum(['file', 'rest', 'glue']).default('file'), uri: httpUrl.optional() })
@@ -55,6 +56,20 @@ export const SETTINGS = z.strictObject({
     .prefault({}),
   trino: z.strictObject({ url: httpUrl.optional() }).prefault({}),
   exchanges: z.strictObject({ binance: venue, kraken: venue, coinbase: venue }).prefault({}),
+  ingest: z
+    .strictObject({
+      stall_timeout: trigger.default('10s'),
+      queue_megabytes: z.int().min(1).max(2048).default(64),
+    })
+    .prefault({}),
+  repair: z
+    .strictObject({
+      max_gap: duration.default('1d'),
+      attempts: z.int().min(1).max(20).default(5),
+      retry_delay: trigger.default('2s'),
+    })
+    .prefault({}),
+  backfill: duration.optional(),
   quality: z
     .strictObject({
       clock_skew: duration.default('5m'),

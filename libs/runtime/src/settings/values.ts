@@ -9,7 +9,7 @@ export function durationMicros(text: string): number {
 }
 
 export function triggerMs(settings: Settings, job: JobName): number {
-  return durationMicros(settings.jobs[job].trigger ?? settings.trigger) / 1000;
+  return durationMs(settings.jobs[job].trigger ?? settings.trigger);
 }
 
 export function restartsIn(settings: Settings): Restarts {
@@ -22,4 +22,8 @@ export function restartsIn(settings: Settings): Restarts {
     );
   }
   return restarts;
+}
+
+export function durationMs(text: string): number {
+  return durationMicros(text) / 1000;
 }

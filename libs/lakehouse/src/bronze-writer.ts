@@ -8,8 +8,11 @@ import {
   writeDataFiles,
   type Batch,
 } from '@tickberg/iceberg';
-import { commitStep, nextBatch, Tally, type Lakehouse } from '@tickberg/lakehouse';
 import { bronzeTable, dayOf, type BronzeRecord } from '@tickberg/schema';
+import { nextBatch } from './batches';
+import { Tally } from './counts';
+import type { Lakehouse } from './lakehouse';
+import { commitStep } from './step';
 
 /** Writers share this many ids. Two that pick the same one find out at their commit, and one moves. */
 const WRITER_IDS = 32;

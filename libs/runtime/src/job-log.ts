@@ -1,0 +1,21 @@
+import type { Log, LogOutput } from './log';
+import type { JobName, Settings } from './settings/schema';
+
+export type { Log, LogOutput };
+
+type Logging = JobName | 'ingest' | 'backfill' | 'run';
+
+const LAYERS: Readonly<Record<Logging, string>> = {
+  ingest: 'ingest',
+  backfill: 'ingest',
+  bronze: 'bronze',
+  silver: 'silver',
+  gold: 'gold',
+  ohlcv: 'gold',
+  run: 'all',
+};
+
+/** A log whose lines name their job and layer. The library loads only for commands that log. */
+export async function jobLog(settings: Settings, job: Logging, output?: LogOutput): Promise<Log> {
+  return (await import('./log')).createLog(settings.log_level, output).child({ job, layer: LAYERS[job] });
+}

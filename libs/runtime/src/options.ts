@@ -1,0 +1,43 @@
+import { parseDuration, parseExchange, parseIsoTime, parseEpochTime, parseMarket } from '@tickberg/schema';
+import { InvalidArgumentError, type Command } from 'commander';
+
+function parser<Value>(
+  parse: (text: string) => Value | undefined,
+  expected: string,
+): (text: string) => Value {
+  return (text) => {
+    const value = parse(text);
+    if (value === undefined) throw new InvalidArgumentError(`Expected ${expected}.`);
+    return value;
+  };
+}
+
+const A_SYMBOL = 'a symbol such as BTCUSDT or BTC/USD';
+
+export const toExchange = parser(parseExchange, 'a venue such as binance or kraken');
+/** As the tables spell it. */
+export const toSymbol = parser((text) => parseMarket(text)?.symbol, A_SYMBOL);
+/** As given, which may show where base and quote meet. */
+export const toSpelling = parser((text) => parseMarket(text) && text, A_SYMBOL);
+export const toDuration = parser(parseDuration, 'a duration such as 30s, 5m or 1h');
+export const toCount = parser(
+  (text) => (/^[1-9]\d{0,14}$/.test(text) ? Number(text) : undefined),
+  'a whole number above 0',
+);
+export const toTime = parser((text) => {
+  // Fewer digits would be a date like 20240101, or a year, and not a time in 1970.
+  const micros = /^\d{10}/.test(text) ? parseEpochTime(text) : parseIsoTime(text);
+  return micros !== undefined && Math.abs(micros) < 8e18 ? micros : undefined;
+}, 'a UTC time such as 2024-10-27 or 2024-10-27T12:00:00Z');
+
+export function withExample(command: Command, ...examples: string[]): Command {
+  return command.addHelpText(
+    'after',
+    `\nExample:\n${examples.map((example) => `  tickberg ${example}`).join('\n')}`,
+  );
+}
+
+export const toPort = parser(
+  (text) => (/^\d{1,5}$/.test(text) && Number(text) < 65_536 ? Number(text) : undefined),
+  'a port number',
+);

@@ -1,0 +1,20 @@
+import { stringifyExactJson } from '@tickberg/iceberg';
+import type { Result } from './result';
+import type { Printed } from '@tickberg/schema';
+
+/** An array of objects, one a line. */
+export async function* jsonText({ pages }: Result): AsyncGenerator<string> {
+  let separator = '[\n';
+  for await (const page of pages) {
+    if (page.length === 0) continue;
+    yield separator + page.map((row) => stringifyExactJson(row)).join(',\n');
+    separator = ',\n';
+  }
+  yield separator === ',\n' ? '\n]\n' : '[]\n';
+}
+
+/** A value as one piece of text; lists and objects as JSON. */
+export function cellText(value: Printed): string {
+  if (value === null) return '';
+  return typeof value === 'object' ? stringifyExactJson(value) : String(value);
+}

@@ -1,0 +1,25 @@
+import { once } from 'node:events';
+import type { Result } from './result';
+import { csvText } from './csv';
+import { jsonText } from './json';
+import { tableText } from './table';
+
+export const OUTPUT_FORMATS = ['table', 'csv', 'json'] as const;
+export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
+
+/** A table is for reading, so it may show only `tableColumns`. CSV and JSON have every column. */
+export async function printResult(
+  result: Result,
+  format: OutputFormat,
+  tableColumns?: readonly string[],
+): Promise<void> {
+  const table = (): AsyncGenerator<string> =>
+    tableText({ ...result, columns: tableColumns ?? result.columns });
+  for await (const text of format === 'table'
+    ? table()
+    : format === 'csv'
+      ? csvText(result)
+      : jsonText(result)) {
+    if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+  }
+}

@@ -1,0 +1,9 @@
+import type { Printed } from '@tickberg/schema';
+
+export type Row = Readonly<Record<string, Printed>>;
+
+export interface Result {
+  readonly columns: readonly string[];
+  /** Rows in order, some at a time, so that a result need not fit in memory. */
+  readonly pages: AsyncIterable<readonly Row[]> | Iterable<readonly Row[]>;
+}
