@@ -1,5 +1,6 @@
 import type { Lakehouse } from '@tickberg/lakehouse';
 import { connect, EncoderPool, type Settings } from '@tickberg/runtime';
+import { ENCODER_WORKER } from './workers';
 
 /** Two batches of each layer: the one being read and the one being written. */
 const BATCH_CACHE_BYTES = 100 << 20;
@@ -9,7 +10,7 @@ export async function withBulkLakehouse<Outcome>(
   settings: Settings,
   work: (lakehouse: Lakehouse) => Promise<Outcome>,
 ): Promise<Outcome> {
-  const pool = new EncoderPool(new URL('encoder.worker.js', import.meta.url));
+  const pool = new EncoderPool(ENCODER_WORKER);
   try {
     return await work(await connect(settings, { encoder: pool.encode, batchCacheBytes: BATCH_CACHE_BYTES }));
   } finally {

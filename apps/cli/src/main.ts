@@ -1,15 +1,20 @@
 import { runProgram, withCommonOptions } from '@tickberg/runtime';
 import { Command } from 'commander';
+import { addBackfillCommand } from './commands/backfill';
 import { addConfigCommand } from './commands/config';
+import { addDemoCommand } from './commands/demo';
 import { addImportCommand } from './commands/import';
 import { addJobCommands } from './commands/jobs';
 import { addQueryCommands } from './commands/queries';
-import { FORMAT_OPTION } from './options';
+import { addRunCommand } from './commands/run';
 
-const program = withCommonOptions(new Command('tickberg'))
-  .description('A lakehouse of crypto trades and candles on Apache Iceberg.')
-  .addOption(FORMAT_OPTION);
+const program = withCommonOptions(new Command('tickberg')).description(
+  'A lakehouse of crypto trades and candles on Apache Iceberg.',
+);
 addImportCommand(program);
+addRunCommand(program);
+addDemoCommand(program);
+addBackfillCommand(program);
 addQueryCommands(program);
 addJobCommands(program);
 addConfigCommand(program);

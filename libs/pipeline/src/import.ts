@@ -1,16 +1,12 @@
 import { randomInt } from 'node:crypto';
 import { stat } from 'node:fs/promises';
-import { BronzeWriter, fileBatches, type BatchSizes } from '@tickberg/bronze-job';
+import { fileBatches, type BatchSizes } from '@tickberg/bronze-job';
 import { tradeFilesAt, type FileHints, type TradeFile } from '@tickberg/exchanges';
-import { goldJob } from '@tickberg/gold-job';
 import type { Lakehouse } from '@tickberg/lakehouse';
-import { ohlcvJob } from '@tickberg/ohlcv-job';
-import { drain, type Settings } from '@tickberg/runtime';
+import type { Settings } from '@tickberg/runtime';
 import { TickbergError } from '@tickberg/schema';
-import { silverJob } from '@tickberg/silver-job';
+import { BULK_BATCH_BYTES, Lockstep } from './lockstep';
 import { summarise, type ImportSummary } from './summary';
-
-const BATCH_BYTES = 12 << 20;
 
 export interface ImportOptions extends FileHints {
   /** The share of the work that is done, from 0 to 1. */
@@ -36,8 +32,7 @@ export async function importFiles(
   const importMicros = lakehouse.nowMicros() + randomInt(1000);
   const errors: TickbergError[] = [];
   const exchanges = new Set<string>();
-  const bronze = new BronzeWriter(lakehouse);
-  const jobs = [silverJob, goldJob, ohlcvJob].map((create) => create(lakehouse, settings));
+  const layers = new Lockstep(lakehouse, settings);
   const sizes = await Promise.all(
     paths.map((path) =>
       stat(path).then(
@@ -50,27 +45,19 @@ export async function importFiles(
   const batches = fileBatches(
     usableFiles(paths, options, errors),
     importMicros,
-    options.sizes ?? { batchBytes: BATCH_BYTES },
+    options.sizes ?? { batchBytes: BULK_BATCH_BYTES },
   );
   let doneBytes = 0;
 
-  const appendNext = async (): Promise<boolean> => {
-    const { value: batch, done } = await batches.next();
-    if (done === true) return false;
-    if (exchanges.size === 0) await lakehouse.prepare();
-    exchanges.add(batch.exchange);
-    await bronze.append(batch.exchange, batch.records, importMicros);
-    options.onProgress?.((doneBytes += batch.storedBytes) / totalBytes);
-    return true;
-  };
-  // The layers work at once, each a batch behind the one before, and none gets further ahead than that.
-  for (let hasMore = await appendNext(); hasMore;) {
-    const appended = appendNext();
-    await allFinished([appended, ...jobs.map((job) => drain(job))]);
-    hasMore = await appended;
+  // The next batch is read while this one is at work.
+  for (let next = await batches.next(); next.done !== true;) {
+    const { exchange, records, storedBytes } = next.value;
+    exchanges.add(exchange);
+    [next] = await Promise.all([batches.next(), layers.push(exchange, records, importMicros)]);
+    options.onProgress?.((doneBytes += storedBytes) / totalBytes);
   }
   if (exchanges.size === 0) return { summary: undefined, errors };
-  for (const job of jobs) await drain(job);
+  await layers.finish();
   return { summary: await summarise(lakehouse, [...exchanges], importMicros), errors };
 }
 
@@ -100,9 +87,4 @@ async function* usableFiles(
       }
     }
   }
-}
-
-/** Like `Promise.all`, but nothing is still running when it fails. */
-async function allFinished(work: readonly Promise<unknown>[]): Promise<void> {
-  for (const result of await Promise.allSettled(work)) if (result.status === 'rejected') throw result.reason;
 }

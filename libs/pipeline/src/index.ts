@@ -1,2 +1,5 @@
+export { backfillMarket } from './backfill';
 export { importFiles } from './import';
+export { serveJobs } from './jobs-thread';
+export { runAll } from './run';
 export type { ImportSummary } from './summary';

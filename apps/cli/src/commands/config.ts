@@ -1,15 +1,21 @@
-import { redact, SETTING_KEYS, settingsFor, valueAtKey } from '@tickberg/runtime';
+import {
+  printResult,
+  redact,
+  SETTING_KEYS,
+  settingsFor,
+  valueAtKey,
+  withExample,
+  type CommonOptions,
+} from '@tickberg/runtime';
 import type { Printed } from '@tickberg/schema';
 import type { Command } from 'commander';
-import { withExample, type GlobalOptions } from '../options';
-import { printResult } from '../output/print';
 
 export function addConfigCommand(program: Command): void {
   const command = program
     .command('config')
     .description('the effective settings, and where each comes from')
     .action(async () => {
-      const options = command.optsWithGlobals<GlobalOptions>();
+      const options = command.optsWithGlobals<CommonOptions>();
       const { settings, origins } = await settingsFor(options);
       const rows = SETTING_KEYS.map(({ key, variable }) => ({
         key,

@@ -1,11 +1,17 @@
-import { reportError, settingsFor } from '@tickberg/runtime';
+import {
+  reportError,
+  settingsFor,
+  toExchange,
+  toSpelling,
+  withExample,
+  type CommonOptions,
+} from '@tickberg/runtime';
 import type { Command } from 'commander';
 import { withBulkLakehouse } from '../bulk';
-import { toExchange, toSpelling, withExample, type GlobalOptions } from '../options';
 import { ProgressBar } from '../output/progress';
 import { printSummary } from '../output/summary';
 
-interface ImportOptions extends GlobalOptions {
+interface ImportOptions extends CommonOptions {
   readonly exchange?: string;
   readonly symbol?: string;
 }

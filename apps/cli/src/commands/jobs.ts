@@ -1,6 +1,5 @@
-import { asJobCommand } from '@tickberg/runtime';
+import { asIngestCommand, asJobCommand, withExample } from '@tickberg/runtime';
 import type { Command } from 'commander';
-import { withExample } from '../options';
 
 const JOBS = [
   [
@@ -26,6 +25,13 @@ const JOBS = [
 ] as const;
 
 export function addJobCommands(program: Command): void {
+  const ingest = program
+    .command('ingest')
+    .description("one job: capture the venues' feeds, and repair their gaps");
+  asIngestCommand(ingest, async (options) =>
+    (await import('@tickberg/ingest-job')).runIngestCommand(options),
+  );
+  withExample(ingest, 'ingest --check --markets kraken:BTC/USD');
   for (const [name, description, load] of JOBS) {
     withExample(
       asJobCommand(program.command(name).description(`one job: ${description}`), name, load),

@@ -1,29 +1,26 @@
 import type { Lakehouse } from '@tickberg/lakehouse';
+import { queryCandles, queryDlq, queryGaps, querySql, queryStatus, queryTrades } from '@tickberg/query';
 import {
-  queryCandles,
-  queryDlq,
-  queryGaps,
-  querySql,
-  queryStatus,
-  queryTrades,
-  type Result,
-} from '@tickberg/query';
-import { connect, settingsFor } from '@tickberg/runtime';
-import { GAP_STATUSES, MICROS_PER_MINUTE, REJECTION_REASONS, TickbergError } from '@tickberg/schema';
-import { Option, type Command } from 'commander';
-import {
+  connect,
+  durationMicros,
+  printResult,
+  settingsFor,
   toCount,
   toDuration,
   toExchange,
   toSymbol,
   toTime,
   withExample,
-  type GlobalOptions,
-} from '../options';
-import { printResult } from '../output/print';
+  type CommonOptions,
+  type Result,
+  type Settings,
+} from '@tickberg/runtime';
+import { GAP_STATUSES, MICROS_PER_MINUTE, REJECTION_REASONS, TickbergError } from '@tickberg/schema';
+import { Option, type Command } from 'commander';
+import { CANDLE_TABLE_COLUMNS, DLQ_TABLE_COLUMNS, TRADE_TABLE_COLUMNS } from '../output/columns';
 
 /** Each command has some of these. */
-interface QueryOptions extends GlobalOptions {
+interface QueryOptions extends CommonOptions {
   readonly symbol: string;
   readonly exchange?: string;
   readonly from?: number;
@@ -38,18 +35,8 @@ interface QueryOptions extends GlobalOptions {
 type Query = (
   lakehouse: Lakehouse,
   options: QueryOptions & { fromMicros?: number; toMicros?: number },
+  settings: Settings,
 ) => Promise<Result>;
-
-const CANDLE_TABLE = [
-  'window_start',
-  'open_price',
-  'high_price',
-  'low_price',
-  'close_price',
-  'volume',
-  'trade_count',
-  'vwap',
-];
 
 const symbol = (): Option =>
   new Option('--symbol <symbol>', "the market, in any venue's spelling").argParser(toSymbol);
@@ -71,7 +58,7 @@ export function addQueryCommands(program: Command): void {
   answer(
     candles,
     (lakehouse, options) => queryCandles(lakehouse, { ...options, widthMicros: options.timeframe }),
-    CANDLE_TABLE,
+    CANDLE_TABLE_COLUMNS,
   );
 
   const trades = withRange(program.command('trades').description('trades, oldest first'))
@@ -79,16 +66,7 @@ export function addQueryCommands(program: Command): void {
     .addOption(exchange())
     .addOption(limit());
   withExample(trades, 'trades --symbol BTCUSDT --from 2024-01-01T12:00 --limit 20');
-  answer(trades, queryTrades, [
-    'timestamp',
-    'exchange',
-    'symbol',
-    'trade_id',
-    'side',
-    'price',
-    'quantity',
-    'fill_count',
-  ]);
+  answer(trades, queryTrades, TRADE_TABLE_COLUMNS);
 
   const gaps = program
     .command('gaps')
@@ -96,7 +74,9 @@ export function addQueryCommands(program: Command): void {
     .addOption(symbol())
     .addOption(exchange())
     .addOption(new Option('--status <status>', 'only gaps of this status').choices(GAP_STATUSES));
-  answer(withExample(gaps, 'gaps --status open'), queryGaps);
+  answer(withExample(gaps, 'gaps --status open'), (lakehouse, options, { repair }) =>
+    queryGaps(lakehouse, { ...options, maxRepairMicros: durationMicros(repair.max_gap) }),
+  );
 
   const dlq = program
     .command('dlq')
@@ -104,13 +84,7 @@ export function addQueryCommands(program: Command): void {
     .addOption(exchange())
     .addOption(new Option('--reason <reason>', 'only records rejected for this').choices(REJECTION_REASONS))
     .addOption(limit());
-  answer(withExample(dlq, 'dlq --reason price_is_null'), queryDlq, [
-    'source_id',
-    'line',
-    'error_reason',
-    'error_detail',
-    'raw_record',
-  ]);
+  answer(withExample(dlq, 'dlq --reason price_is_null'), queryDlq, DLQ_TABLE_COLUMNS);
 
   answer(
     withExample(program.command('status').description("each table's size, lag and running totals"), 'status'),
@@ -134,9 +108,10 @@ function answer(command: Command, query: Query, tableColumns?: readonly string[]
     const { from: fromMicros, to: toMicros } = options;
     if ((fromMicros ?? -Infinity) > (toMicros ?? Infinity))
       throw new TickbergError('usage', '--from is later than --to.');
-    const lakehouse = await connect((await settingsFor(options)).settings);
+    const { settings } = await settingsFor(options);
+    const lakehouse = await connect(settings);
     await printResult(
-      await query(lakehouse, { ...options, fromMicros, toMicros }),
+      await query(lakehouse, { ...options, fromMicros, toMicros }, settings),
       options.format,
       tableColumns,
     );

@@ -1,5 +1,5 @@
 import type { ImportSummary } from '@tickberg/pipeline';
-import { printResult, type OutputFormat } from './print';
+import { printResult, type OutputFormat } from '@tickberg/runtime';
 
 export async function printSummary(
   summary: ImportSummary,

@@ -1,0 +1,22 @@
+import { mkdir, readdir, rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { TickbergError } from '@tickberg/schema';
+
+const MARKER = 'SIMULATED-DATA.txt';
+
+/** Makes the folder ready for a new demo. It clears only what an earlier demo left, and never joins real data. */
+export async function claimDemoFolder(folder: string, namespace: string): Promise<void> {
+  await mkdir(folder, { recursive: true });
+  const names = await readdir(folder);
+  if (names.length > 0 && !names.includes(MARKER)) {
+    throw new TickbergError(
+      'usage',
+      `${folder} is not empty, and the demo's trades are simulated. Give --warehouse a new folder.`,
+    );
+  }
+  await writeFile(
+    join(folder, MARKER),
+    'Every trade here is simulated. The next `tickberg demo` deletes these tables.\n',
+  );
+  await rm(join(folder, namespace), { recursive: true, force: true });
+}

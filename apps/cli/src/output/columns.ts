@@ -1,0 +1,29 @@
+// What the table format shows of wide results. CSV and JSON give every column.
+
+export const CANDLE_TABLE_COLUMNS: readonly string[] = [
+  'window_start',
+  'open_price',
+  'high_price',
+  'low_price',
+  'close_price',
+  'volume',
+  'trade_count',
+  'vwap',
+];
+export const TRADE_TABLE_COLUMNS: readonly string[] = [
+  'timestamp',
+  'exchange',
+  'symbol',
+  'trade_id',
+  'side',
+  'price',
+  'quantity',
+  'fill_count',
+];
+export const DLQ_TABLE_COLUMNS: readonly string[] = [
+  'source_id',
+  'line',
+  'error_reason',
+  'error_detail',
+  'raw_record',
+];

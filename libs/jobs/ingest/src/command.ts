@@ -1,0 +1,42 @@
+import {
+  connect,
+  jobLog,
+  printResult,
+  settingsFor,
+  shutdownSignal,
+  systemClock,
+  withHealthServer,
+  type IngestCommandOptions,
+} from '@tickberg/runtime';
+import { bronzeDestination, deliverToBronze } from './bronze-destination';
+import { checkVenues } from './check';
+import { ingest } from './ingest';
+import { marketFlags } from './venue';
+
+/** What the `ingest` app and `tickberg ingest` do. */
+export async function runIngestCommand(options: IngestCommandOptions): Promise<void> {
+  const { settings } = await settingsFor(options, [
+    ...marketFlags(options.markets),
+    ['--trigger', 'jobs.bronze.trigger', options.trigger],
+    ['--port', 'port', options.port],
+  ]);
+  const log = await jobLog(settings, 'ingest');
+  if (options.check === true) {
+    const { result, isOk } = await checkVenues(settings, {
+      clock: systemClock,
+      log,
+      signal: new AbortController().signal,
+    });
+    await printResult(result, options.format);
+    if (!isOk) process.exitCode = 1;
+    return;
+  }
+  const lakehouse = await connect(settings);
+  const destination = bronzeDestination(settings, deliverToBronze(lakehouse));
+  await withHealthServer(settings.port, log, ({ report }) =>
+    ingest(
+      { lakehouse, settings, destination, report, once: options.once },
+      { clock: systemClock, log, signal: shutdownSignal(log) },
+    ),
+  );
+}

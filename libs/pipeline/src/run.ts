@@ -1,0 +1,49 @@
+import { setTimeout } from 'node:timers/promises';
+import { bronzeDestination, configuredVenues, ingest, NO_MARKETS } from '@tickberg/ingest-job';
+import { connect, jobLog, systemClock, withHealthServer, type Settings } from '@tickberg/runtime';
+import { TickbergError } from '@tickberg/schema';
+import { JobsHandle } from './jobs-handle';
+
+/** At shutdown, the time that the later layers get for what is already safe in bronze. */
+const LAST_DRAIN_MS = 5000;
+
+export interface RunOptions {
+  /** A script that calls `serveJobs`. */
+  readonly workerUrl: URL;
+  readonly signal: AbortSignal;
+}
+
+/** Every job in one process, until the signal aborts: the sockets on this thread, and the tables on another. */
+export async function runAll(settings: Settings, { workerUrl, signal }: RunOptions): Promise<void> {
+  const venues = configuredVenues(settings);
+  if (venues.length === 0) throw new TickbergError('usage', NO_MARKETS);
+  const log = await jobLog(settings, 'run');
+  const lakehouse = await connect(settings);
+  await withHealthServer(settings.port, log, async ({ report }) => {
+    const markets = venues.flatMap(({ connector, markets: each }) =>
+      each.map(({ symbol }) => `${connector.key}:${symbol}`),
+    );
+    log.info({ warehouse: settings.warehouse, markets }, 'started');
+    const jobs = new JobsHandle(workerUrl, settings, report);
+    const capturing = new AbortController();
+    const stop = (): void => capturing.abort();
+    signal.addEventListener('abort', stop);
+    if (signal.aborted) stop();
+    jobs.done.catch(stop);
+    const destination = bronzeDestination(settings, (exchange, messages) => jobs.deliver(exchange, messages));
+    const surroundings = {
+      clock: systemClock,
+      log: await jobLog(settings, 'ingest'),
+      signal: capturing.signal,
+    };
+    try {
+      await ingest({ lakehouse, settings, destination, report }, surroundings);
+    } finally {
+      jobs.stop();
+      await Promise.race([jobs.done, setTimeout(LAST_DRAIN_MS, undefined, { ref: false })]).finally(() =>
+        jobs.terminate(),
+      );
+    }
+    log.info('stopped');
+  });
+}
