@@ -4,3 +4,4 @@ export * from './random';
 export * from './reference';
 export * from './scratch';
 export * from './trades';
+export * from './settings';

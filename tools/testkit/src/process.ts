@@ -67,7 +67,7 @@ export async function succeeded({ child, exit }: Started): Promise<string> {
 /** Tries until `check` stops throwing. The limit only keeps a broken test from hanging. */
 export async function eventually<Outcome>(
   check: () => Outcome | Promise<Outcome>,
-  limitMs: number = 60_000,
+  limitMs: number = 40_000,
 ): Promise<Outcome> {
   for (const deadline = Date.now() + limitMs; ; await setTimeout(50)) {
     try {

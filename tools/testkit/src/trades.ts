@@ -42,3 +42,8 @@ export function decimalText(units: bigint, scale: number): string {
   const digits = units.toString().padStart(scale + 1, '0');
   return `${digits.slice(0, -scale)}.${digits.slice(-scale)}`.replace(/\.?0*$/, '');
 }
+
+/** Without the zeros that a venue pads it with. */
+export function plainDecimal(text: string): string {
+  return decimalText(unitsOf(text, 12), 12);
+}

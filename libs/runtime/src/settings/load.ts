@@ -74,16 +74,9 @@ async function readTree(file: string): Promise<Tree> {
   return withoutNulls(tree);
 }
 
+/** Most commands have no YAML to read, so the parser loads on first use. */
 async function parseYaml(text: string, origin: string): Promise<unknown> {
-  const document = (await import('yaml')).parseDocument(text);
-  const error = document.errors.at(0);
-  if (error === undefined) return document.toJS();
-  // The library's own message quotes the line, which may hold a secret.
-  const cause = error.code.toLowerCase().replaceAll('_', ' ');
-  throw new TickbergError(
-    'usage',
-    `${origin} is not valid YAML: ${cause} at line ${error.linePos?.[0].line ?? 1}.`,
-  );
+  return (await import('./yaml')).parseYaml(text, origin);
 }
 
 /** A key with nothing after it, as when all under it is commented out, is not set. */

@@ -162,8 +162,8 @@ export class Repair implements Job {
     );
     const lost = this.attempts.finish(attempt, fetched, clock.nowMs());
     if (lost.length === 0) return;
-    log.error({ ...where, trades: idCount(lost) }, 'the gap is unfillable');
     await this.fetcher.holdings.gaps.update((gaps) => withUnfillable(gaps, market.symbol, lost));
+    log.error({ ...where, trades: idCount(lost) }, 'the gap is unfillable');
   }
 
   /** One market's refusal must not stop the others. A fault that may pass is the job loop's to wait out. */
