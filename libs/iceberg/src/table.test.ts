@@ -1,5 +1,6 @@
 import { cpSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
 import { planFiles } from './scan/plan';
+import { positionDeletes } from './testing/delete-files';
 import { newFolder, tableIn } from './testing/folders';
 import { RecordingStorage } from './testing/recording-storage';
 import { append, apply, readIds, rows } from './testing/sample';
@@ -39,6 +40,24 @@ test("a copy never reads or touches the original's files", async () => {
   expect([...storage.reads, ...storage.writes].filter((path) => !path.startsWith(copy))).toEqual([]);
   expect(JSON.stringify(table.metadata)).not.toContain(root);
   expect(contentsOf(root)).toEqual(before);
+});
+
+test('deleted rows stay deleted in a copy, before and after it is first written to', async () => {
+  const [root, copy, storage] = [newFolder(), newFolder(), new RecordingStorage()];
+  let table = await append(await append(await tableIn(root), rows([1, 2, 3])), rows([4, 5]));
+  const [a, b] = (await planFiles(table)).map(({ file }) => file);
+  await apply(table, {
+    add: [await positionDeletes(table, [a, 0]), await positionDeletes(table, [a, 1], [b, 0])],
+  });
+  cpSync(root, copy, { recursive: true });
+  rmSync(root, { recursive: true });
+
+  table = await tableIn(copy, { storage });
+  expect(await readIds(table)).toEqual([3, 5]);
+  await apply(table, {});
+  table = await tableIn(copy, { storage });
+  expect(await readIds(table)).toEqual([3, 5]);
+  expect((await planFiles(table)).map(({ deletes }) => deletes.length)).toEqual([2, 1]);
 });
 
 test('a table that was moved twice is read and written where it is', async () => {

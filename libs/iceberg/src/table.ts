@@ -7,6 +7,7 @@ import type { ManifestFile, StoredEntry } from './spec/manifest';
 import { currentSnapshot, type Snapshot, type TableCreation, type TableMetadata } from './spec/metadata';
 import type { PartitionSpec } from './spec/partition';
 import type { Field, Schema } from './spec/schema';
+import { canonicalPath } from './storage/path';
 import type { Storage } from './storage/storage';
 
 export interface WarehouseOptions {
@@ -19,6 +20,8 @@ export interface WarehouseOptions {
 }
 
 const CACHED_MANIFEST_ENTRIES = 10_000;
+const CACHED_DELETED_POSITIONS = 2_000_000;
+const CACHED_DELETED_KEYS = 500_000;
 
 /** A catalog with its storage. Files never change, so what is cached by path never goes stale. */
 export class Warehouse {
@@ -29,6 +32,8 @@ export class Warehouse {
   readonly batches: Lru<Batch>;
   readonly manifests = new Lru<readonly StoredEntry[]>(CACHED_MANIFEST_ENTRIES);
   readonly manifestLists = new Lru<readonly ManifestFile[]>(64);
+  readonly positionDeletes = new Lru<ReadonlyMap<string, readonly number[]>>(CACHED_DELETED_POSITIONS);
+  readonly equalityDeletes = new Lru<ReadonlySet<string>>(CACHED_DELETED_KEYS);
 
   constructor(options: WarehouseOptions) {
     this.catalog = options.catalog;
@@ -69,6 +74,8 @@ export class Table {
   readonly location: string;
   readonly schema: Schema;
   readonly snapshot: Snapshot | undefined;
+  /** Whether the table was copied or moved here, so that its metadata still names the old place. */
+  readonly isRelocated: boolean;
 
   constructor(
     readonly warehouse: Warehouse,
@@ -80,13 +87,9 @@ export class Table {
     if (schema === undefined) throw new IcebergError('corrupt', `${name.name} has no current schema.`);
     this.metadata = metadata;
     this.location = entry.location;
+    this.isRelocated = canonicalPath(entry.location) !== canonicalPath(metadata.location);
     this.schema = schema;
     this.snapshot = currentSnapshot(metadata);
-  }
-
-  /** Whether the table was copied or moved here, so that its metadata still names the old place. */
-  get isRelocated(): boolean {
-    return this.location !== this.metadata.location.replace(/^file:(\/\/)?|\/$/g, '');
   }
 
   get sequenceNumber(): number {

@@ -4,7 +4,7 @@ import { IcebergError, isIcebergError, unreadable } from '../error';
 import { parseExactJson, stringifyExactJson } from '../spec/json';
 import { newTableMetadata, toTableMetadata, type TableCreation, type TableMetadata } from '../spec/metadata';
 import { applyUpdate, meets, type TableRequirement, type TableUpdate } from '../spec/update';
-import { errorCode, fileError, syncFolder, writeSynced } from '../storage/local';
+import { errorCode, fileError, syncFolder, unlessGone, writeSynced } from '../storage/local';
 import type { Catalog, CatalogEntry, TableName } from './catalog';
 
 const KEPT_VERSIONS = 50;
@@ -152,12 +152,7 @@ async function versionsIn(location: string): Promise<number[]> {
 }
 
 async function listFolder(path: string): Promise<string[]> {
-  try {
-    return await readdir(path);
-  } catch (error) {
-    if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return [];
-    throw fileError('list', path, error);
-  }
+  return (await readdir(path).catch(unlessGone(path))) ?? [];
 }
 
 function parse(bytes: Buffer, path: string): TableMetadata {

@@ -83,6 +83,17 @@ test('a file without field ids is refused rather than read as nulls', async () =
   await expect(decoded(bytes, FIELDS)).rejects.toThrow('no field ids');
 });
 
+test('a damaged page is corrupt, and does not disturb a file that is being read beside it', async () => {
+  const good = encoded([row(1)]);
+  const damaged = Buffer.from(good).fill(0, 4, 40);
+  const results = await Promise.allSettled([good, damaged, good].map((bytes) => decoded(bytes, FIELDS)));
+  expect(results).toMatchObject([
+    { value: [row(1)] },
+    { reason: { kind: 'corrupt', message: expect.stringContaining('x.parquet') } },
+    { value: [row(1)] },
+  ]);
+});
+
 test('a file that is cut short is corrupt', async () => {
   const bytes = encoded([row(1)]);
   for (const length of [0, 5, bytes.length - 1])

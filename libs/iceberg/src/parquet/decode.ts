@@ -4,18 +4,21 @@ import { constantColumn } from '../columns/build';
 import type { Batch } from '../columns/column';
 import { unreadable } from '../error';
 import type { Field } from '../spec/schema';
+import { Feed } from './feed';
 import { fromArrowData } from './from-arrow';
+import { sourceOver, type ByteSource } from './source';
 import { FIELD_ID_KEY } from './to-arrow';
 
 /** A Parquet file's columns, found by field id, a row group at a time. A column that it lacks is null. */
 export async function* decodeParquet(
-  bytes: Uint8Array,
+  source: ByteSource | Uint8Array,
   fields: readonly Field[],
   path: string,
 ): AsyncGenerator<Batch> {
+  const feed = new Feed('read' in source ? source : sourceOver(source));
   let file: parquet.ParquetFile | undefined;
   try {
-    file = await parquet.ParquetFile.fromFile(blobOver(bytes));
+    file = await feed.guard(parquet.ParquetFile.fromFile(feed.blob));
     const storedNames = namesById(file);
     const columns = fields.flatMap(({ id }) => storedNames.get(id) ?? []);
     for (const [group, length] of rowGroupLengths(file).entries()) {
@@ -24,7 +27,9 @@ export async function* decodeParquet(
         columns.length === 0
           ? undefined
           : arrow.tableFromIPC(
-              (await file.read({ columns, rowGroups: [group], batchSize: length })).intoIPCStream(),
+              (
+                await feed.guard(file.read({ columns, rowGroups: [group], batchSize: length }))
+              ).intoIPCStream(),
             );
       const decoded = fields.map(({ id, name, type }) => {
         const storedName = storedNames.get(id);
@@ -38,20 +43,10 @@ export async function* decodeParquet(
       yield { length, columns: Object.fromEntries(decoded) };
     }
   } catch (error) {
-    throw unreadable(path, error);
+    throw feed.storageError ?? unreadable(path, error);
   } finally {
-    file?.free();
+    if (!feed.isAbandoned) file?.free();
   }
-}
-
-/** The part of a Blob that parquet-wasm uses. A real one would copy the file, and then each range twice. */
-function blobOver(bytes: Uint8Array): Blob {
-  const blob = {
-    size: bytes.length,
-    slice: (start: number, end: number): Blob => blobOver(bytes.subarray(start, end)),
-    arrayBuffer: (): Promise<ArrayBufferLike> => Promise.resolve(new Uint8Array(bytes).buffer),
-  };
-  return blob as unknown as Blob;
 }
 
 function namesById(file: parquet.ParquetFile): Map<number, string> {

@@ -1,4 +1,4 @@
-import { IcebergError } from '../error';
+import { hash } from 'node:crypto';
 import {
   Content,
   decodeManifest,
@@ -10,7 +10,9 @@ import {
   type ManifestEntry,
   type ManifestFile,
 } from '../spec/manifest';
+import type { Snapshot } from '../spec/metadata';
 import type { Table } from '../table';
+import { DeleteIndex } from './delete-index';
 import type { Filter } from './filter';
 import { Pruner } from './prune';
 
@@ -18,6 +20,10 @@ import { Pruner } from './prune';
 export interface FileTask {
   readonly file: DataFile;
   readonly sequenceNumber: number;
+  /** The delete files that may take rows from it. */
+  readonly deletes: readonly DataFile[];
+  /** To cache by: equal keys give equal rows. It is the file's path while there are no delete files. */
+  readonly key: string;
 }
 
 export interface PlanOptions {
@@ -33,27 +39,52 @@ export interface PlanOptions {
 export async function planFiles(table: Table, options: PlanOptions = {}): Promise<FileTask[]> {
   const pruner = new Pruner(table, options.filter ?? {});
   const after = options.afterSequenceNumber ?? -1;
+  const index = await deleteIndexOf(table, after, pruner);
   const tasks: FileTask[] = [];
   for (const manifest of await manifestsOf(table)) {
-    if (liveFileCount(manifest) === 0 || !pruner.manifestMayMatch(manifest)) continue;
-    if (manifest.content !== Content.data) {
-      throw new IcebergError(
-        'unsupported',
-        `${table.name.name} has delete files, which are not read. Compact it.`,
-      );
-    }
-    if (manifest.sequence_number <= after) continue;
+    if (manifest.content !== Content.data || !mayHoldNewFiles(manifest, after, pruner)) continue;
     for (const { data_file: file, sequence_number: sequenceNumber } of await liveEntriesOf(table, manifest)) {
-      if (sequenceNumber > after && pruner.fileMayMatch(file)) tasks.push({ file, sequenceNumber });
+      if (sequenceNumber <= after || !pruner.fileMayMatch(file)) continue;
+      const deletes = index.deletesFor(file, sequenceNumber);
+      tasks.push({ file, sequenceNumber, deletes, key: keyOf(file, deletes) });
     }
   }
   return tasks.sort((a, b) => a.sequenceNumber - b.sequenceNumber);
 }
 
-export async function manifestsOf(table: Table): Promise<readonly ManifestFile[]> {
-  if (table.snapshot === undefined) return [];
+/** The delete files committed after a sequence number. Earlier ones cannot apply to any later data file. */
+export async function deleteIndexOf(table: Table, after: number, pruner?: Pruner): Promise<DeleteIndex> {
+  const manifests = (await manifestsOf(table)).filter(
+    (manifest) => manifest.content !== Content.data && mayHoldNewFiles(manifest, after, pruner),
+  );
+  const entries = (await Promise.all(manifests.map((manifest) => liveEntriesOf(table, manifest)))).flat();
+  return new DeleteIndex(
+    table,
+    entries.filter((entry) => entry.sequence_number > after),
+  );
+}
+
+function mayHoldNewFiles(manifest: ManifestFile, after: number, pruner: Pruner | undefined): boolean {
+  return (
+    manifest.sequence_number > after &&
+    liveFileCount(manifest) > 0 &&
+    (pruner?.manifestMayMatch(manifest) ?? true)
+  );
+}
+
+function keyOf(file: DataFile, deletes: readonly DataFile[]): string {
+  if (deletes.length === 0) return file.file_path;
+  const paths = deletes.map(({ file_path: path }) => path).sort();
+  return `${file.file_path}#${hash('sha256', paths.join('\n'), 'base64url')}`;
+}
+
+export async function manifestsOf(
+  table: Table,
+  snapshot: Snapshot | undefined = table.snapshot,
+): Promise<readonly ManifestFile[]> {
+  if (snapshot === undefined) return [];
   const { manifestLists, storage } = table.warehouse;
-  const path = table.resolve(table.snapshot['manifest-list']);
+  const path = table.resolve(snapshot['manifest-list']);
   const manifests = manifestLists.get(path) ?? decodeManifestList(await storage.read(path), path);
   manifestLists.set(path, manifests, 1);
   if (!table.isRelocated) return manifests;
@@ -61,15 +92,17 @@ export async function manifestsOf(table: Table): Promise<readonly ManifestFile[]
 }
 
 export async function liveEntriesOf(table: Table, manifest: ManifestFile): Promise<ManifestEntry[]> {
+  return (await entriesOf(table, manifest)).filter(({ status }) => status !== Status.deleted);
+}
+
+export async function entriesOf(table: Table, manifest: ManifestFile): Promise<ManifestEntry[]> {
   const { manifests, storage } = table.warehouse;
   const path = manifest.manifest_path;
   const stored = manifests.get(path) ?? decodeManifest(await storage.read(path), manifest);
   manifests.set(path, stored, stored.length);
-  const live = stored
-    .filter(({ status }) => status !== Status.deleted)
-    .map((entry) => inheritNumbers(entry, manifest));
-  if (!table.isRelocated) return live;
-  return live.map((entry) => ({
+  const entries = stored.map((entry) => inheritNumbers(entry, manifest));
+  if (!table.isRelocated) return entries;
+  return entries.map((entry) => ({
     ...entry,
     data_file: { ...entry.data_file, file_path: table.resolve(entry.data_file.file_path) },
   }));

@@ -1,5 +1,5 @@
 import { decodeBound } from '../spec/bounds';
-import type { ByColumn, DataFile, ManifestFile } from '../spec/manifest';
+import { statistic, type DataFile, type ManifestFile } from '../spec/manifest';
 import { orderedTransform, partitionType } from '../spec/partition';
 import { isDecimal, type Field, type FieldType, type Scalar } from '../spec/schema';
 import type { Table } from '../table';
@@ -76,8 +76,17 @@ export function columnBounds(
   ];
 }
 
-function statistic<Item>(items: ByColumn<Item> | null | undefined, field: Field): Item | undefined {
-  return items?.find(({ key }) => key === field.id)?.value;
+/** Whether a manifest may list files of the partition that this one is in. */
+export function mayListPartitionOf(table: Table, manifest: ManifestFile, file: DataFile): boolean {
+  if (manifest.partition_spec_id !== file.spec_id) return false;
+  return table.spec(file.spec_id).fields.every((field, index) => {
+    const value = file.partition[index];
+    const hasSource = table.schema.fields.some(({ id }) => id === field['source-id']);
+    if (value === null || typeof value === 'object' || !hasSource) return true;
+    const type = partitionType(field, table.schema);
+    const { lower_bound: lower, upper_bound: upper } = manifest.partitions?.[index] ?? {};
+    return overlapsAny(rangesOf([value]), decoded(type, lower), decoded(type, upper));
+  });
 }
 
 function decoded(type: FieldType, bytes: Buffer | null | undefined): Scalar | undefined {

@@ -1,9 +1,13 @@
 import type { Batch, Column } from '../columns/column';
-import { IcebergError } from '../error';
-import { isList, type Field } from '../spec/schema';
+import { rowsWhere, takeRows } from '../columns/take';
+import { Content } from '../spec/manifest';
+import type { Field } from '../spec/schema';
 import type { Table } from '../table';
+import { equalityDeletes, isDeletedByValue } from './equality-deletes';
 import { filterRows, type Filter } from './filter';
 import { planFiles, type FileTask } from './plan';
+import { deletedPositions } from './position-deletes';
+import { storedBatches } from './stored';
 
 export interface ReadOptions<Name extends string> {
   /** Every column when left out. */
@@ -19,7 +23,7 @@ export async function* scanTable<Name extends string = string>(
   for (const task of await planFiles(table, options)) yield* readFile(table, task, options);
 }
 
-/** A file's matching rows, in the file's order. No batch is empty. */
+/** A file's matching rows that have not been deleted, in the file's order. No batch is empty. */
 export async function* readFile<Name extends string = string>(
   table: Table,
   task: FileTask,
@@ -28,43 +32,41 @@ export async function* readFile<Name extends string = string>(
   const wanted = columns ?? table.schema.fields.map(({ name }) => name);
   const filtered = Object.keys(filter).filter((name) => filter[name] !== undefined);
   const fields = [...new Set([...wanted, ...filtered])].map((name) => table.field(name));
-  for await (const stored of storedBatches(table, task, fields)) {
-    const batch = filterRows(stored, fields, filter);
+  for await (const live of liveBatches(table, task, fields)) {
+    const batch = filterRows(live, fields, filter);
     if (batch.length > 0) yield project(batch, wanted);
   }
 }
 
-async function* storedBatches(
-  table: Table,
-  { file }: FileTask,
-  fields: readonly Field[],
-): AsyncGenerator<Batch> {
-  const cached = table.warehouse.batches.get(file.file_path);
-  if (
-    cached !== undefined &&
-    fields.every((field) => field.name in cached.columns && isUnchanged(table, field))
-  ) {
-    yield project(
-      cached,
-      fields.map(({ name }) => name),
-    );
-    return;
+/** How many rows `readFile` gives without a filter. The data file is opened only for equality deletes. */
+export async function liveRowCount(table: Table, task: FileTask): Promise<number> {
+  if (task.deletes.every(({ content }) => content === Content.positionDeletes)) {
+    const deleted = await deletedPositions(table, task);
+    return task.file.record_count - (deleted?.reduce((sum, flag) => sum + flag, 0) ?? 0);
   }
-  if (file.file_format.toUpperCase() !== 'PARQUET') {
-    throw new IcebergError('unsupported', `${file.file_path} is ${file.file_format}; only Parquet is read.`);
-  }
-  const [{ decodeParquet }, bytes] = await Promise.all([
-    import('../parquet/decode'),
-    table.warehouse.storage.read(file.file_path),
-  ]);
-  yield* decodeParquet(bytes, fields, file.file_path);
+  let count = 0;
+  for await (const { length } of liveBatches(table, task, [])) count += length;
+  return count;
 }
 
-/** Cached columns go by name, which is safe only while the name has never meant anything else. */
-function isUnchanged({ metadata }: Table, { id, name, type }: Field): boolean {
-  return metadata.schemas.every(({ fields }) =>
-    fields.every((old) => old.name !== name || (old.id === id && (isList(type) || old.type === type))),
+async function* liveBatches(table: Table, task: FileTask, fields: readonly Field[]): AsyncGenerator<Batch> {
+  const [byPosition, byValue] = await Promise.all([
+    deletedPositions(table, task),
+    equalityDeletes(table, task),
+  ]);
+  const needed = new Map(
+    [...fields, ...byValue.flatMap((group) => group.fields)].map((field) => [field.id, field]),
   );
+  const names = fields.map(({ name }) => name);
+  let firstPosition = 0;
+  for await (const stored of storedBatches(table, task.file, [...needed.values()])) {
+    const isLive = (row: number): boolean =>
+      byPosition?.[firstPosition + row] !== 1 &&
+      !byValue.some((group) => isDeletedByValue(group, stored, row));
+    const batch = project(stored, names);
+    yield task.deletes.length === 0 ? batch : takeRows(batch, rowsWhere(batch.length, isLive));
+    firstPosition += stored.length;
+  }
 }
 
 function project(batch: Batch, names: readonly string[]): Batch {

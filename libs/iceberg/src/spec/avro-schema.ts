@@ -1,4 +1,4 @@
-import { IcebergError } from '../error';
+import { IcebergError, isIcebergError } from '../error';
 import { partitionType, type PartitionSpec } from './partition';
 import type { FieldType, Schema } from './schema';
 
@@ -82,6 +82,17 @@ export function manifestSchema(spec: PartitionSpec, schema: Schema): object {
   ]);
 }
 
+/** Another engine may have made a spec that we cannot write. Its manifests are then carried as they are. */
+export function canWriteManifests(spec: PartitionSpec, schema: Schema): boolean {
+  try {
+    manifestSchema(spec, schema);
+    return true;
+  } catch (error) {
+    if (isIcebergError(error, 'unsupported')) return false;
+    throw error;
+  }
+}
+
 function partitionAvroType(type: FieldType): unknown {
   switch (type) {
     case 'boolean':
@@ -91,6 +102,9 @@ function partitionAvroType(type: FieldType): unknown {
       return type;
     case 'date':
       return { type: 'int', logicalType: 'date' };
+    case 'timestamp':
+    case 'timestamptz':
+      return { type: 'long', logicalType: 'timestamp-micros', 'adjust-to-utc': type === 'timestamptz' };
     default:
       throw new IcebergError(
         'unsupported',

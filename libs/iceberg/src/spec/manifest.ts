@@ -3,7 +3,7 @@ import { MANIFEST_LIST_SCHEMA, manifestSchema } from './avro-schema';
 import { compareScalars, encodeBound } from './bounds';
 import type { Snapshot } from './metadata';
 import { partitionType, type Partition, type PartitionSpec } from './partition';
-import type { Long, Scalar, Schema } from './schema';
+import type { Field, Long, Scalar, Schema } from './schema';
 
 // These types keep the spec's field names, so that records pass to and from Avro as they are.
 
@@ -29,6 +29,7 @@ export interface DataFile extends ColumnStatistics {
   readonly record_count: number;
   readonly file_size_in_bytes: number;
   readonly equality_ids?: readonly number[] | null;
+  readonly referenced_data_file?: string | null;
 }
 
 /** Null numbers are inherited from the manifest, so a new manifest suits any attempt at a commit. */
@@ -72,6 +73,15 @@ export interface ManifestFile {
 
 /** What a table that was upgraded from format 1 leaves unsaid. */
 const FORMAT_1_MANIFEST = { content: 0, sequence_number: 0, min_sequence_number: 0 };
+
+export function statistic<Item>(items: ByColumn<Item> | null | undefined, field: Field): Item | undefined {
+  return items?.find(({ key }) => key === field.id)?.value;
+}
+
+/** The `content` of a manifest that lists this file. */
+export function manifestContent(file: DataFile): number {
+  return file.content === Content.data ? 0 : 1;
+}
 
 export function liveFileCount(manifest: ManifestFile): number {
   return manifest.added_files_count + manifest.existing_files_count;

@@ -1,12 +1,25 @@
-import { mkdir, open, readFile, rm } from 'node:fs/promises';
+import { mkdir, open, readdir, readFile, rm, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { IcebergError, messageOf } from '../error';
-import type { Storage } from './storage';
+import { IcebergError, messageOf, unreadable } from '../error';
+import { canonicalPath, withoutEndSlash } from './path';
+import type { Storage, StoredFile } from './storage';
 
 export class LocalStorage implements Storage {
   async read(path: string): Promise<Uint8Array> {
     try {
       return await readFile(localPath(path));
+    } catch (error) {
+      throw fileError('read', path, error);
+    }
+  }
+
+  async readRange(path: string, offset: number, length: number): Promise<Uint8Array> {
+    const bytes = Buffer.allocUnsafe(length);
+    try {
+      const file = await open(localPath(path), 'r');
+      const { bytesRead } = await file.read(bytes, 0, length, offset).finally(() => file.close());
+      if (bytesRead < length) throw unreadable(path, 'it is cut short');
+      return bytes;
     } catch (error) {
       throw fileError('read', path, error);
     }
@@ -28,11 +41,35 @@ export class LocalStorage implements Storage {
       });
     }
   }
+
+  async *list(prefix: string): AsyncGenerator<StoredFile> {
+    const folder = withoutEndSlash(prefix);
+    const entries = await readdir(localPath(folder), { withFileTypes: true }).catch(unlessGone(folder));
+    // Links are left out, so that housekeeping never follows one out of the table.
+    for (const entry of entries ?? []) {
+      const path = `${folder}/${entry.name}`;
+      if (entry.isDirectory()) yield* this.list(path);
+      const found = entry.isFile() ? await stat(localPath(path)).catch(unlessGone(path)) : undefined;
+      if (found !== undefined) yield { path, sizeBytes: found.size, modifiedMs: Math.floor(found.mtimeMs) };
+    }
+  }
 }
 
 /** Iceberg paths are not percent-encoded, so dropping the scheme is all that it takes. */
 export function localPath(path: string): string {
-  return path.replace(/^file:(\/\/)?/, '');
+  const local = canonicalPath(path);
+  if (!/^\w+:\/\//.test(local)) return local;
+  throw new IcebergError(
+    'unsupported',
+    `${path} is not a local file, but the warehouse is a folder. Check warehouse.`,
+  );
+}
+
+export function unlessGone(path: string): (error: unknown) => undefined {
+  return (error) => {
+    if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return undefined;
+    throw fileError('list', path, error);
+  };
 }
 
 export async function writeSynced(path: string, bytes: Uint8Array | string): Promise<void> {
@@ -67,6 +104,7 @@ export function errorCode(error: unknown): string | undefined {
 }
 
 export function fileError(verb: string, path: string, error: unknown): IcebergError {
+  if (error instanceof IcebergError) return error;
   if (errorCode(error) === 'ENOENT') return new IcebergError('not-found', `${path} is missing.`, error);
   // Node's message ends with the call and the path again.
   return new IcebergError(

@@ -5,10 +5,17 @@ export class RecordingStorage extends LocalStorage {
   readonly reads: string[] = [];
   readonly writes: string[] = [];
   readonly deletes: string[] = [];
+  rangeBytes = 0;
 
   override read(path: string): Promise<Uint8Array> {
     this.reads.push(path);
     return super.read(path);
+  }
+
+  override readRange(path: string, offset: number, length: number): Promise<Uint8Array> {
+    this.reads.push(path);
+    this.rangeBytes += length;
+    return super.readRange(path, offset, length);
   }
 
   override write(path: string, bytes: Uint8Array): Promise<void> {

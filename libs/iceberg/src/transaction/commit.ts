@@ -4,6 +4,7 @@ import { IcebergError, isIcebergError } from '../error';
 import type { DataFile, ManifestFile } from '../spec/manifest';
 import type { TableRequirement, TableUpdate } from '../spec/update';
 import { Table } from '../table';
+import { refuseNewDeletes } from './deletes';
 import { renumbered, writeAddedManifests, type Pending } from './manifests';
 import { snapshotUpdates, type Change } from './snapshot';
 
@@ -34,6 +35,7 @@ export async function commit(base: Table, prepare: Prepare): Promise<Table | und
     for (let conflicts = 0, failures = 0; ;) {
       const change = await prepare(table);
       if (change === undefined) return undefined;
+      await refuseNewDeletes(base, table, change.remove ?? []);
       const sequenceNumber = table.metadata['last-sequence-number'] + 1;
       const updates = await updatesFor(table, change, { snapshotId, sequenceNumber });
       try {

@@ -2,20 +2,23 @@ import { randomUUID } from 'node:crypto';
 import { IcebergError } from '../error';
 import { groupBy } from '../group-by';
 import { liveEntriesOf, manifestsOf } from '../scan/plan';
-import { compareScalars, decodeBound } from '../spec/bounds';
+import { mayListPartitionOf } from '../scan/prune';
+import { canWriteManifests } from '../spec/avro-schema';
 import {
   Content,
   encodeManifest,
   liveFileCount,
+  manifestContent,
   Status,
   summarisePartitions,
   type DataFile,
+  type ManifestEntry,
   type ManifestFile,
   type StoredEntry,
 } from '../spec/manifest';
-import { partitionType } from '../spec/partition';
 import type { Long } from '../spec/schema';
 import type { Table } from '../table';
+import { relocatePositionDeletes } from './deletes';
 
 /** This many manifests of one size class are merged, so each entry is rewritten only a few times. */
 const MERGE_FAN_IN = 8;
@@ -40,7 +43,7 @@ export function writeAddedManifests(
     file_sequence_number: null,
     data_file: file,
   });
-  const bySpec = [...groupBy(files, (file) => file.spec_id).values()];
+  const bySpec = [...groupBy(files, (file) => `${manifestContent(file)}/${file.spec_id}`).values()];
   return Promise.all(bySpec.map((group) => writeManifest(table, group.map(entry), pending)));
 }
 
@@ -61,7 +64,9 @@ export async function carryManifests(
   let found = 0;
   for (const manifest of manifests) {
     if (found === toRemove.size) break;
-    if (!removed.some((file) => mayList(table, manifest, file))) continue;
+    const mayList = (file: DataFile): boolean =>
+      manifestContent(file) === manifest.content && mayListPartitionOf(table, manifest, file);
+    if (!removed.some(mayList)) continue;
     const listed = (await liveEntriesOf(table, manifest)).filter(({ data_file }) =>
       toRemove.has(data_file.file_path),
     );
@@ -75,21 +80,37 @@ export async function carryManifests(
     );
   }
   const groups = [...groupBy(manifests, sizeClass).values()].flatMap((group) =>
-    group.length >= MERGE_FAN_IN ? [group] : group.map((manifest) => [manifest]),
+    group.length >= MERGE_FAN_IN && canWriteManifests(table.spec(group[0].partition_spec_id), table.schema)
+      ? [group]
+      : group.map((manifest) => [manifest]),
   );
   return Promise.all(
     groups.map(async (group) => {
       if (group.length === 1 && !stale.has(group[0])) return group[0];
       const live = (await Promise.all(group.map((manifest) => liveEntriesOf(table, manifest)))).flat();
-      const entries = live.map((entry) =>
-        toRemove.has(entry.data_file.file_path)
-          ? { ...entry, status: Status.deleted, snapshot_id: pending.snapshotId }
-          : { ...entry, status: Status.existing },
-      );
+      const entries: StoredEntry[] = [];
+      for (const entry of live) {
+        const isRemoved = toRemove.has(entry.data_file.file_path);
+        entries.push(
+          isRemoved
+            ? { ...entry, status: Status.deleted, snapshot_id: pending.snapshotId }
+            : await carried(table, entry),
+        );
+      }
       for (const { manifest_path } of group) table.warehouse.manifests.delete(manifest_path);
       return writeManifest(table, entries, pending);
     }),
   );
+}
+
+async function carried(table: Table, entry: ManifestEntry): Promise<StoredEntry> {
+  const { data_file: file } = entry;
+  const namesOldPaths = table.isRelocated && file.content === Content.positionDeletes;
+  return {
+    ...entry,
+    status: Status.existing,
+    data_file: namesOldPaths ? await relocatePositionDeletes(table, file) : file,
+  };
 }
 
 function sizeClass(manifest: ManifestFile): string {
@@ -98,26 +119,12 @@ function sizeClass(manifest: ManifestFile): string {
   return `${manifest.content}/${manifest.partition_spec_id}/${count.toString(MERGE_FAN_IN).length}`;
 }
 
-function mayList(table: Table, manifest: ManifestFile, file: DataFile): boolean {
-  if (manifest.partition_spec_id !== file.spec_id) return false;
-  return table.spec(file.spec_id).fields.every((field, index) => {
-    const value = file.partition[index];
-    const { lower_bound: lower, upper_bound: upper } = manifest.partitions?.[index] ?? {};
-    if (value === null || !lower || !upper) return true;
-    const type = partitionType(field, table.schema);
-    return (
-      compareScalars(decodeBound(type, lower) ?? value, value) <= 0 &&
-      compareScalars(decodeBound(type, upper) ?? value, value) >= 0
-    );
-  });
-}
-
 async function writeManifest(
   table: Table,
   entries: readonly StoredEntry[],
   pending: Pending,
 ): Promise<ManifestFile> {
-  const { spec_id: specId, content } = entries[0].data_file;
+  const specId = entries[0].data_file.spec_id;
   const spec = table.spec(specId);
   const path = manifestPath(table, `${randomUUID()}-m0`);
   const bytes = encodeManifest(entries, spec, table.schema);
@@ -132,7 +139,7 @@ async function writeManifest(
     manifest_path: path,
     manifest_length: bytes.length,
     partition_spec_id: specId,
-    content: content === Content.data ? 0 : 1,
+    content: manifestContent(entries[0].data_file),
     sequence_number: pending.sequenceNumber,
     min_sequence_number: existing.reduce(
       (least, entry) => Math.min(least, entry.sequence_number ?? least),

@@ -4,7 +4,9 @@ import type { Properties, Snapshot } from '../spec/metadata';
 import type { Long } from '../spec/schema';
 import type { TableUpdate } from '../spec/update';
 import type { Table } from '../table';
+import { withOwnDeletes } from './deletes';
 import { carryManifests, manifestPath, type Pending } from './manifests';
+import { standardSummary } from './summary';
 
 const KEPT_SNAPSHOTS_PROPERTY = 'history.expire.min-snapshots-to-keep';
 const DEFAULT_KEPT_SNAPSHOTS = 100;
@@ -12,6 +14,7 @@ const DEFAULT_KEPT_SNAPSHOTS = 100;
 /** What one commit does. Its properties change in the same atomic step as its files. */
 export interface Change {
   readonly add?: readonly DataFile[];
+  /** It is a conflict if one of these has gone, or has gained a delete file, since the commit's base. */
   readonly remove?: readonly DataFile[];
   readonly summary?: Properties;
   readonly properties?: Properties;
@@ -25,7 +28,8 @@ export async function snapshotUpdates(
   pending: Pending,
 ): Promise<TableUpdate[]> {
   const { storage, manifestLists, nowMs } = table.warehouse;
-  const manifests = [...added, ...(await carryManifests(table, change.remove ?? [], pending))];
+  const removed = await withOwnDeletes(table, change.remove ?? []);
+  const manifests = [...added, ...(await carryManifests(table, removed, pending))];
   const path = manifestPath(table, `snap-${pending.snapshotId}-${randomUUID()}`);
   const snapshot: Snapshot = {
     'snapshot-id': pending.snapshotId,
@@ -35,7 +39,7 @@ export async function snapshotUpdates(
     'timestamp-ms': Math.max(nowMs(), table.metadata['last-updated-ms']),
     'manifest-list': path,
     'schema-id': table.schema['schema-id'],
-    summary: { ...standardSummary(table, change), ...change.summary },
+    summary: { ...standardSummary(table.snapshot, change.add ?? [], removed), ...change.summary },
   };
   await storage.write(path, encodeManifestList(manifests, snapshot));
   manifestLists.set(path, manifests, 1);
@@ -61,25 +65,4 @@ function expiredSnapshots(table: Table): Long[] {
     .slice(kept - 1)
     .map((snapshot) => snapshot['snapshot-id'])
     .filter((id) => !named.includes(id));
-}
-
-function standardSummary(table: Table, { add = [], remove = [] }: Change): Properties {
-  const summary: Record<string, string> = {
-    operation: remove.length === 0 ? 'append' : add.length === 0 ? 'delete' : 'overwrite',
-  };
-  const before = (key: string): number =>
-    table.snapshot === undefined ? 0 : Number(table.snapshot.summary[key]);
-  const measure = (name: string, removedWord: string, size: (file: DataFile) => number): void => {
-    const [plus, minus] = [add, remove].map((files) => files.reduce((sum, file) => sum + size(file), 0));
-    if (plus > 0) summary[`added-${name}`] = String(plus);
-    if (minus > 0) summary[`${removedWord}-${name}`] = String(minus);
-    const total = before(`total-${name}`) + plus - minus;
-    if (!Number.isNaN(total)) summary[`total-${name}`] = String(total);
-  };
-  measure('data-files', 'deleted', () => 1);
-  measure('records', 'deleted', (file) => file.record_count);
-  measure('files-size', 'removed', (file) => file.file_size_in_bytes);
-  for (const name of ['delete-files', 'position-deletes', 'equality-deletes'])
-    measure(name, 'removed', () => 0);
-  return summary;
 }
