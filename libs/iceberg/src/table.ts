@@ -19,6 +19,7 @@ export interface WarehouseOptions {
   readonly batchCacheBytes?: number;
 }
 
+const MAX_CREATE_ATTEMPTS = 3;
 const CACHED_MANIFEST_ENTRIES = 10_000;
 const CACHED_DELETED_POSITIONS = 2_000_000;
 const CACHED_DELETED_KEYS = 500_000;
@@ -56,14 +57,18 @@ export class Warehouse {
   }
 
   async findOrCreate(name: TableName, creation: TableCreation): Promise<Table> {
-    const found = await this.find(name);
-    if (found !== undefined) return found;
-    try {
-      return new Table(this, name, await this.catalog.createTable(name, creation));
-    } catch (error) {
-      if (isIcebergError(error, 'conflict') || isIcebergError(error, 'commit-unknown'))
-        return this.load(name);
-      throw error;
+    let failure: unknown;
+    for (let attempt = 0; ; attempt++) {
+      // After a failure the table may be there all the same: a rival's, or ours whose reply was lost.
+      const found = await this.find(name);
+      if (found !== undefined) return found;
+      if (attempt === MAX_CREATE_ATTEMPTS) throw failure;
+      try {
+        return new Table(this, name, await this.catalog.createTable(name, creation));
+      } catch (error) {
+        if (!isIcebergError(error, 'conflict') && !isIcebergError(error, 'commit-unknown')) throw error;
+        failure = error;
+      }
     }
   }
 }

@@ -1,5 +1,6 @@
 import { cpSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { NAME, newFolder } from '../testing/folders';
+import { catalogContract } from '../testing/catalog-contract';
+import { NAME, newFolder, warehouseIn } from '../testing/folders';
 import { CREATION } from '../testing/sample';
 import { FileCatalog } from './file';
 
@@ -11,6 +12,9 @@ async function setUp() {
   const { location } = await catalog.createTable(NAME, CREATION);
   return { root, catalog, folder: `${location}/metadata` };
 }
+
+const shared = newFolder();
+catalogContract(() => warehouseIn(shared));
 
 test('a table is laid out as the Hadoop catalog expects', async () => {
   const { catalog, folder } = await setUp();

@@ -1,0 +1,2 @@
+export { RestCatalog } from './catalog/rest/catalog';
+export type { RestOptions } from './catalog/rest/options';
