@@ -36,9 +36,10 @@ export class Lakehouse {
     return tables.filter((table) => table !== undefined);
   }
 
-  /** The venues that have a table of this layer. */
-  async exchanges(layer: 'bronze' | 'silver'): Promise<string[]> {
-    return (await this.tableNames()).flatMap((name) => exchangeOfTable(layer, name) ?? []);
+  /** The venues that have a table of this layer: all of them, or those among `only`. */
+  async exchanges(layer: 'bronze' | 'silver', only?: readonly string[]): Promise<string[]> {
+    const exchanges = (await this.tableNames()).flatMap((name) => exchangeOfTable(layer, name) ?? []);
+    return exchanges.filter((exchange) => only?.includes(exchange) ?? true);
   }
 
   /**

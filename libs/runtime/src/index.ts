@@ -6,7 +6,15 @@ export { connect } from './connect';
 export { EncoderPool, serveEncoder } from './encoder-pool';
 export { jobPart, withHealthServer, type HealthReport } from './health';
 export { CAUGHT_UP, drain, isRetryable, OUTRUN, runOnTrigger, type Job, type StepResult } from './job';
-export { asJobCommand, runJobApp, withServiceOptions, type ServiceOptions } from './job-command';
+export {
+  afterPreparing,
+  asJobCommand,
+  runJobApp,
+  withServiceOptions,
+  type JobContext,
+  type JobFactory,
+  type ServiceOptions,
+} from './job-command';
 export { jobLog, type Log, type LogOutput } from './job-log';
 export { toCount, toDuration, toExchange, toSpelling, toSymbol, toTime, withExample } from './options';
 export { printResult, type OutputFormat } from './output/print';
@@ -24,3 +32,4 @@ export {
   type CaptureOptions,
   type IngestCommandOptions,
 } from './ingest-command';
+export { engineOption, type Engine, type JobFlags } from './job-flags';

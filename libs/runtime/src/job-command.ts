@@ -5,21 +5,28 @@ import { runProgram, settingsFor, withCommonOptions, type CommonOptions } from '
 import { connect } from './connect';
 import { jobPart, withHealthServer } from './health';
 import { drain, runOnTrigger, type Job } from './job';
+import { JOB_FLAGS, type JobFlags } from './job-flags';
 import { jobLog, type Log } from './job-log';
 import { toPort } from './options';
 import type { JobName, Settings } from './settings/schema';
 import { triggerMs } from './settings/values';
 import { shutdownSignal } from './shutdown';
 
-export type JobFactory = (lakehouse: Lakehouse, settings: Settings, log: Log) => Job;
+/** Enough for a job to find the files that it has just written. */
+const BATCH_CACHE_BYTES = 8 << 20;
+
+/** How a job is being run, when it is run by itself or on a trigger. */
+export interface JobContext {
+  readonly log: Log;
+  readonly signal: AbortSignal;
+  readonly flags: JobFlags;
+}
+
+export type JobFactory = (lakehouse: Lakehouse, settings: Settings, context: JobContext) => Job;
 
 export interface ServiceOptions extends CommonOptions {
   readonly trigger?: string;
   readonly port?: number;
-}
-
-interface JobOptions extends ServiceOptions {
-  readonly once?: boolean;
 }
 
 /** Adds the flags of a command that keeps running. */
@@ -31,32 +38,38 @@ export function withServiceOptions(command: Command): Command {
 
 /** Makes a command run one job. The job's own app and `tickberg <job>` are both this. */
 export function asJobCommand(command: Command, name: JobName, load: () => Promise<JobFactory>): Command {
-  return withServiceOptions(command)
-    .option('--once', 'take what is there and exit')
-    .action(async () => {
-      const options = command.optsWithGlobals<JobOptions>();
-      const { settings } = await settingsFor(options, [
-        ['--trigger', `jobs.${name}.trigger`, options.trigger],
-        ['--port', 'port', options.port],
-      ]);
-      const log = await jobLog(settings, name);
-      const lakehouse = await connect(settings);
-      const job = afterPreparing(lakehouse, (await load())(lakehouse, settings, log));
-      const signal = shutdownSignal(log);
-      if (options.once === true) return drain(job, log, signal);
-      await withHealthServer(settings.port, log, async ({ report }) => {
-        log.info('started');
-        await runOnTrigger(job, {
-          part: jobPart(name),
-          triggerMs: triggerMs(settings, name),
-          signal,
-          clock: systemClock,
-          log,
-          report,
+  withServiceOptions(command).option('--once', 'take what is there and exit');
+  return JOB_FLAGS[name](command).action(async () => {
+    const flags = command.optsWithGlobals<ServiceOptions & JobFlags>();
+    const { settings } = await settingsFor(flags, [
+      ['--trigger', `jobs.${name}.trigger`, flags.trigger],
+      ['--port', 'port', flags.port],
+      ['--skip-lost', 'kafka.skip_lost', flags.skipLost],
+    ]);
+    const log = await jobLog(settings, name);
+    const signal = shutdownSignal(log);
+    const lakehouse = await connect(settings, { batchCacheBytes: BATCH_CACHE_BYTES });
+    const job = (await load())(lakehouse, settings, { log, signal, flags });
+    const prepared = afterPreparing(lakehouse, job);
+    try {
+      if (flags.once === true || job.isFinite === true) await drain(prepared, log, signal);
+      else {
+        await withHealthServer(settings.port, log, async ({ report }) => {
+          log.info('started');
+          await runOnTrigger(prepared, {
+            part: jobPart(name),
+            triggerMs: triggerMs(settings, name),
+            signal,
+            clock: systemClock,
+            log,
+            report,
+          });
         });
-        log.info('stopped');
-      });
-    });
+      }
+    } finally {
+      await job.close?.();
+    }
+  });
 }
 
 export function runJobApp(name: JobName, create: JobFactory): Promise<void> {
@@ -64,7 +77,7 @@ export function runJobApp(name: JobName, create: JobFactory): Promise<void> {
 }
 
 /** As part of the first step, so that a catalog that is down at the start is waited for like any other fault. */
-function afterPreparing(lakehouse: Lakehouse, job: Job): Job {
+export function afterPreparing(lakehouse: Lakehouse, job: Job): Job {
   return {
     async step() {
       await lakehouse.prepare();

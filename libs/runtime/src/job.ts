@@ -23,6 +23,10 @@ export const OUTRUN: StepResult = { hasMore: true };
 export interface Job {
   /** Takes a bounded piece of what is new, transforms it, and commits it with its position. */
   step(): Promise<StepResult>;
+  /** It has one piece of work, and no trigger. */
+  readonly isFinite?: boolean;
+  /** Lets go of its connections. */
+  close?(): Promise<void>;
 }
 
 export interface LoopOptions {

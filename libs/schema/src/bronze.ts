@@ -52,4 +52,5 @@ export interface Destination {
   readonly maxBatchBytes: number;
   /** Resolves once one venue's messages are durable, in order. Calls do not overlap. */
   deliver(exchange: string, messages: readonly Message[]): Promise<void>;
+  close?(): Promise<void>;
 }

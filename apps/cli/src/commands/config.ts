@@ -17,12 +17,12 @@ export function addConfigCommand(program: Command): void {
     .action(async () => {
       const options = command.optsWithGlobals<CommonOptions>();
       const { settings, origins } = await settingsFor(options);
-      const rows = SETTING_KEYS.map(({ key, variable }) => ({
-        key,
-        value: JSON.parse(redact(JSON.stringify(valueAtKey(settings, key) ?? null))) as Printed,
-        source: origins.get(key) ?? 'default',
-        variable,
-      }));
+      const rows = SETTING_KEYS.map(({ key, variable, isSecret }) => {
+        const value = valueAtKey(settings, key) ?? null;
+        const shown =
+          isSecret && value !== null ? '***' : (JSON.parse(redact(JSON.stringify(value))) as Printed);
+        return { key, value: shown, source: origins.get(key) ?? 'default', variable };
+      });
       await printResult({ columns: Object.keys(rows[0]), pages: [rows] }, options.format, [
         'key',
         'value',

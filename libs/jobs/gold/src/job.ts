@@ -21,6 +21,7 @@ import {
   perExchange,
   restartsIn,
   type Job,
+  type JobContext,
   type Settings,
   type StepResult,
 } from '@tickberg/runtime';
@@ -35,10 +36,10 @@ const STEP_ROWS = 100_000;
 const STEP_FILES = 500;
 
 /** Silver to gold, the gap table and the DLQ, for every venue. */
-export function goldJob(lakehouse: Lakehouse, settings: Settings): Job {
+export function goldJob(lakehouse: Lakehouse, settings: Settings, context?: JobContext): Job {
   const restarts = restartsIn(settings);
   return perExchange(
-    () => lakehouse.exchanges('silver'),
+    () => lakehouse.exchanges('silver', context?.flags.exchange),
     (exchange) => new VenueGold(lakehouse, exchange, restarts),
   );
 }

@@ -17,6 +17,7 @@ import {
   perExchange,
   restartsIn,
   type Job,
+  type JobContext,
   type Settings,
   type StepResult,
 } from '@tickberg/runtime';
@@ -32,10 +33,10 @@ const STEP_FILES = 500;
 const WRITER_ID = 0;
 
 /** Bronze to silver and the DLQ, for every venue. */
-export function silverJob(lakehouse: Lakehouse, settings: Settings): Job {
+export function silverJob(lakehouse: Lakehouse, settings: Settings, context?: JobContext): Job {
   const restarts = restartsIn(settings);
   return perExchange(
-    () => lakehouse.exchanges('bronze'),
+    () => lakehouse.exchanges('bronze', context?.flags.exchange),
     (exchange) => {
       const rules = rulesFor(exchange, settings);
       return { step: () => step(lakehouse, rules, restarts) };

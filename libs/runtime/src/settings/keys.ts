@@ -1,11 +1,13 @@
 import * as z from 'zod';
 import { SETTINGS } from './schema';
+import { SECRET } from './types';
 
 export interface SettingKey {
   /** Dotted, as in `kafka.brokers`. */
   readonly key: string;
   readonly variable: string;
   readonly kind: 'text' | 'texts' | 'other';
+  readonly isSecret: boolean;
 }
 
 export const VARIABLE_PREFIX = 'TICKBERG_';
@@ -20,7 +22,8 @@ function keysOf(wrapped: z.core.$ZodType, path: readonly string[]): SettingKey[]
     );
   }
   const kind = isText(type) ? 'text' : type instanceof z.ZodArray && isText(type.element) ? 'texts' : 'other';
-  return [{ key: path.join('.'), variable: VARIABLE_PREFIX + path.join('_').toUpperCase(), kind }];
+  const isSecret = z.globalRegistry.get(type)?.description === SECRET;
+  return [{ key: path.join('.'), variable: VARIABLE_PREFIX + path.join('_').toUpperCase(), kind, isSecret }];
 }
 
 function unwrap(type: z.core.$ZodType): z.core.$ZodType {

@@ -1,0 +1,51 @@
+import { TIMEFRAMES } from '@tickberg/schema';
+import { Option, type Command } from 'commander';
+import { toExchange, toTime } from './options';
+import type { JobName } from './settings/schema';
+
+export type Engine = 'embedded' | 'trino';
+
+/** Each job has some of these. */
+export interface JobFlags {
+  readonly once?: boolean;
+  /** The only venues to work on. */
+  readonly exchange?: readonly string[];
+  readonly skipLost?: boolean;
+  readonly from?: number;
+  readonly to?: number;
+  readonly timeframe?: string;
+  readonly engine?: Engine;
+}
+
+export function engineOption(description: string): Option {
+  return new Option('--engine <engine>', description).choices(['embedded', 'trino']);
+}
+
+function withVenues(command: Command): Command {
+  const add = (text: string, earlier: string[] = []): string[] => [
+    ...earlier,
+    ...text.split(',').map(toExchange),
+  ];
+  return command.option('--exchange <venues>', 'work on these venues only, such as binance,kraken', add);
+}
+
+/** Declared apart from the jobs, so that `tickberg` need not load a job to parse its flags. */
+export const JOB_FLAGS: Readonly<Record<JobName, (command: Command) => Command>> = {
+  bronze: (command) =>
+    withVenues(command).option(
+      '--skip-lost',
+      'go on from what the topic still has, after it was made again or has dropped unread messages',
+    ),
+  silver: withVenues,
+  gold: withVenues,
+  ohlcv: (command) =>
+    command
+      .option('--from <time>', 'rebuild the candles from this UTC time, and exit', toTime)
+      .option('--to <time>', 'up to, but not including, this UTC time', toTime)
+      .addOption(
+        new Option('--timeframe <name>', 'rebuild only this table').choices(
+          TIMEFRAMES.map(({ name }) => name),
+        ),
+      )
+      .addOption(engineOption('what works out the rebuilt candles (default: embedded)')),
+};

@@ -1,0 +1,31 @@
+import { parseDuration, parseExchange, parseIsoTime, parseMarket } from '@tickberg/schema';
+import * as z from 'zod';
+
+// The kinds of value that settings have.
+
+export const duration = z
+  .string({ error: 'expected a duration with a unit, such as 500ms, 5s or 7d' })
+  .refine((text) => parseDuration(text) !== undefined, 'expected a duration such as 500ms, 5s or 7d');
+export const interval = duration.refine((text) => {
+  const micros = parseDuration(text) ?? 1e4;
+  return micros >= 1e4 && micros <= 864e8;
+}, 'expected a duration from 10ms to 1d');
+export const symbol = z
+  .string()
+  .refine((text) => parseMarket(text) !== undefined, 'expected a symbol such as BTCUSDT or BTC/USD');
+export const exchange = z
+  .string()
+  .refine((text) => parseExchange(text) !== undefined, 'expected a venue such as binance');
+export const time = z
+  .string()
+  .refine((text) => parseIsoTime(text) !== undefined, 'expected an ISO 8601 time');
+
+export function url(protocol: RegExp, example: string): z.ZodURL {
+  return z.url({ protocol, error: `expected a URL such as ${example}` });
+}
+
+export const httpUrl = url(/^https?$/, 'http://localhost:8080');
+
+/** Marks a setting that `tickberg config` must not show. */
+export const SECRET = 'secret';
+export const secret = z.string().min(1).describe(SECRET);
