@@ -41,4 +41,4 @@ export { Table, Warehouse } from './table';
 export { commit } from './transaction/commit';
 export type { Change } from './transaction/snapshot';
 export { writeDataFiles } from './write/data-files';
-export { stringifyExactJson } from './spec/json';
+export { parseExactJson, stringifyExactJson } from './spec/json';

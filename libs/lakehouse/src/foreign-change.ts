@@ -1,4 +1,7 @@
-import type { Properties, Table } from '@tickberg/iceberg';
+import { changedFiles, type DataFile, type Properties, type Table } from '@tickberg/iceberg';
+
+/** In the summary of each of our snapshots. */
+export const OWN_SUMMARY: Properties = { 'engine-name': 'tickberg' };
 
 const MARK_KEY = 'tickberg.foreign-change';
 const OWN_SEQUENCE_KEY = 'tickberg.sequence-number';
@@ -33,4 +36,17 @@ export function carryForeignChange(table: Table): Properties {
     [MARK_KEY]: foreignChangeMark(table),
     [OWN_SEQUENCE_KEY]: String(table.metadata['last-sequence-number'] + 1),
   };
+}
+
+/** The files in which other engines have changed rows since that sequence number, or undefined if that is no longer known. */
+export async function foreignlyChangedFiles(
+  table: Table,
+  sequenceNumber: number,
+): Promise<DataFile[] | undefined> {
+  const since = table.metadata.snapshots.find((snapshot) => snapshot['sequence-number'] === sequenceNumber);
+  if (since === undefined && sequenceNumber > 0) return undefined;
+  const changes = await changedFiles(table, since?.['snapshot-id']);
+  return changes
+    ?.filter(({ summary }) => summary['engine-name'] !== OWN_SUMMARY['engine-name'])
+    .flatMap(({ added, removed, withNewDeletes }) => [...added, ...removed, ...withNewDeletes]);
 }

@@ -55,7 +55,7 @@ export class GapStore {
 
   private async read(table: Table): Promise<{ tasks: FileTask[]; gaps: readonly Gap[] }> {
     const tasks = await planFiles(table, { filter: { exchange: [this.exchange], status: UNFILLED } });
-    const files = tasks.map(({ file }) => file.file_path).join();
+    const files = tasks.map(({ key }) => key).join();
     if (this.lastRead?.files !== files) {
       const gaps: Gap[] = [];
       for (const task of tasks) {

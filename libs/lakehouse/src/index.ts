@@ -1,7 +1,7 @@
 export { nextBatch } from './batches';
 export { addCounts, receiptOf, Tally, totalsOf, type Counts } from './counts';
 export { commitRejected, type Rejected } from './dlq';
-export { foreignChangeMark } from './foreign-change';
+export { foreignChangeMark, foreignlyChangedFiles } from './foreign-change';
 export { GapStore, type Gap } from './gaps';
 export { Ledger, symbolOfSpace, type Period } from './ids/ledger';
 export { LedgerStore, marketsOf, type LoadedLedger } from './ids/ledger-store';
@@ -9,7 +9,7 @@ export { restartsOf, type Restarts } from './ids/restarts';
 export { holesIn, idCount, runsOf, spanIndexAt, spansOver, subtract, unite, type IdSpan } from './ids/spans';
 export { planIncrement, readIncrement, type Increment } from './increment';
 export { Lakehouse } from './lakehouse';
-export { batchesBehind, positionIn, positionState, type Position } from './position';
+export { batchesBehind, positionAtEnd, positionIn, positionState, type Position } from './position';
 export { goldWriterId, removalsIn, removalsState, type Removal } from './removals';
 export { commitStep } from './step';
 export { BronzeWriter } from './bronze-writer';

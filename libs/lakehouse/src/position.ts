@@ -22,6 +22,15 @@ export function positionIn(source: Table, reader: Table | undefined): Position {
   return stored?.uuid === uuid ? stored : { uuid, batches: {}, sequenceNumber: 0 };
 }
 
+/** The position of a reader that has taken everything. */
+export function positionAtEnd(source: Table): Position {
+  return {
+    uuid: source.metadata['table-uuid'],
+    batches: lastBatches(source),
+    sequenceNumber: source.sequenceNumber,
+  };
+}
+
 export function positionState(source: Table, position: Position): Properties {
   return { [POSITION_PREFIX + source.name.name]: JSON.stringify(position) };
 }

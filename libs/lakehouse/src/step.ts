@@ -1,6 +1,6 @@
 import { commit, isIcebergError, type DataFile, type Properties, type Table } from '@tickberg/iceberg';
 import { recordTally, Tally } from './counts';
-import { carryForeignChange } from './foreign-change';
+import { carryForeignChange, OWN_SUMMARY } from './foreign-change';
 
 /** One piece of a job's work on one table. */
 export interface Step {
@@ -21,7 +21,7 @@ export async function commitStep(base: Table, step: Step): Promise<Table | undef
       return {
         add,
         remove,
-        summary,
+        summary: { ...OWN_SUMMARY, ...summary },
         properties: { ...properties, ...carryForeignChange(current), ...state },
       };
     });

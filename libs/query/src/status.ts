@@ -1,4 +1,4 @@
-import { planFiles, type Table } from '@tickberg/iceberg';
+import { liveRowCount, planFiles, type Table } from '@tickberg/iceberg';
 import { batchesBehind, positionIn, totalsOf, type Lakehouse } from '@tickberg/lakehouse';
 import type { Result, Row } from '@tickberg/runtime';
 import { bronzeTable, exchangeOfTable, formatTime, GOLD_TABLE, TIMEFRAMES } from '@tickberg/schema';
@@ -16,11 +16,14 @@ export async function queryStatus(lakehouse: Lakehouse): Promise<Result> {
 }
 
 async function statusOf(table: Table, all: readonly Table[]): Promise<Row> {
-  const files = (await planFiles(table)).map(({ file }) => file);
+  const tasks = await planFiles(table);
+  const files = tasks.map(({ file }) => file);
+  let rows = 0;
+  for (const task of tasks) rows += await liveRowCount(table, task);
   const sources = all.filter((source) => reads(table.name.name, source.name.name));
   return {
     table: table.name.name,
-    rows: files.reduce((sum, file) => sum + file.record_count, 0),
+    rows,
     files: files.length,
     bytes: files.reduce((sum, file) => sum + file.file_size_in_bytes, 0),
     last_commit: table.snapshot === undefined ? null : formatTime(table.snapshot['timestamp-ms'] * 1000),

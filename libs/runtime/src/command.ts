@@ -42,11 +42,16 @@ export async function runProgram(program: Command): Promise<void> {
     if (error.code === 'EPIPE') process.exit();
     throw error;
   });
+  // Node 20's `fetch` can lose a request whose connection is closed at once, and its time limit does not hold the
+  // process open. Without this, such a request would end the program with no message.
+  const keepAlive = setInterval(() => undefined, 2 ** 30);
   try {
     await program.parseAsync();
   } catch (error) {
     if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
     else reportError(error, program.opts<{ debug?: boolean }>().debug === true);
+  } finally {
+    clearInterval(keepAlive);
   }
 }
 

@@ -33,3 +33,4 @@ export {
   type IngestCommandOptions,
 } from './ingest-command';
 export { engineOption, type Engine, type JobFlags } from './job-flags';
+export { queryTrino, type TrinoPage } from './trino';

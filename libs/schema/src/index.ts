@@ -9,6 +9,7 @@ export * from './message-id';
 export * from './nearest';
 export * from './partition-point';
 export * from './print';
+export * from './sql';
 export * from './tables';
 export * from './time';
 export * from './trade';

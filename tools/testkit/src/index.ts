@@ -5,3 +5,4 @@ export * from './reference';
 export * from './scratch';
 export * from './trades';
 export * from './settings';
+export * from './stack';

@@ -1,8 +1,17 @@
 import type { Lakehouse } from '@tickberg/lakehouse';
-import { queryCandles, queryDlq, queryGaps, querySql, queryStatus, queryTrades } from '@tickberg/query';
+import {
+  queryCandles,
+  queryDlq,
+  queryGaps,
+  queryOnTrino,
+  querySql,
+  queryStatus,
+  queryTrades,
+} from '@tickberg/query';
 import {
   connect,
   durationMicros,
+  engineOption,
   printResult,
   settingsFor,
   toCount,
@@ -12,6 +21,7 @@ import {
   toTime,
   withExample,
   type CommonOptions,
+  type Engine,
   type Result,
   type Settings,
 } from '@tickberg/runtime';
@@ -30,6 +40,7 @@ interface QueryOptions extends CommonOptions {
   readonly fill?: boolean;
   readonly status?: string;
   readonly reason?: string;
+  readonly engine?: Engine;
 }
 
 type Query = (
@@ -91,9 +102,15 @@ export function addQueryCommands(program: Command): void {
     queryStatus,
   );
 
-  const sql = program.command('sql').description('run SQL over the tables, in DuckDB').argument('<query>');
+  const sql = program
+    .command('sql')
+    .description('run SQL over the tables')
+    .addOption(engineOption('what runs it (default: embedded, which is DuckDB)'))
+    .argument('<query>');
   withExample(sql, 'sql "SELECT symbol, count(*) FROM gold_crypto_trades GROUP BY 1"');
-  answer(sql, (lakehouse) => querySql(lakehouse, sql.args[0]));
+  answer(sql, (lakehouse, { engine }, settings) =>
+    engine === 'trino' ? queryOnTrino(settings, sql.args[0]) : querySql(lakehouse, sql.args[0]),
+  );
 }
 
 function withRange(command: Command): Command {

@@ -7,9 +7,10 @@ import {
   writeDataFiles,
   type DataFile,
   type FileTask,
+  type Properties,
   type Table,
 } from '@tickberg/iceberg';
-import { foreignChangeMark } from '@tickberg/lakehouse';
+import { commitStep, foreignChangeMark, nextBatch, Tally } from '@tickberg/lakehouse';
 import {
   candleRow,
   candlesOf,
@@ -21,22 +22,21 @@ import {
   type StoredCandle,
 } from '@tickberg/schema';
 import { brokenInvariant } from '@tickberg/validation';
-import { filesInRanges } from './files-in-time';
-import { marketDayKey, windowKey, type MarketDay, type Windows } from './windows';
+import { CANDLE_TIME, filesInRanges } from './files-in-time';
+import { marketDayKey, windowKey, type MarketDay, type Selection, type Windows } from './windows';
 
-const TIME_COLUMNS = { date: 'window_date', time: 'window_start' };
 /** The current stretch of this many windows has a file of its own, so a trigger rewrites only that. */
 const WINDOWS_A_STRETCH = 24;
 
-export interface Replacement {
+interface Replacement {
   readonly add: DataFile[];
   readonly remove: DataFile[];
   readonly changedCount: number;
 }
 
 /** The stored candles inside the windows, which may be of a wider timeframe. */
-export async function candlesIn(table: Table, windows: Windows): Promise<StoredCandle[]> {
-  const files = await readAll(table, await filesInRanges(table, TIME_COLUMNS, windows.ranges()));
+export async function candlesIn(table: Table, windows: Selection): Promise<StoredCandle[]> {
+  const files = await readAll(table, await filesInRanges(table, CANDLE_TIME, windows.ranges()));
   return files.filter((candle) => windows.has(candle));
 }
 
@@ -75,15 +75,36 @@ export async function possiblyAgedOut(
   return [...missing.values()];
 }
 
-/** Writes the files that make `candles` the table's only candles inside the windows. */
-export async function replaceCandles(
+/** Makes `candles` the table's only ones inside the windows. Gives how many rows changed, or undefined if a rival won. */
+export async function commitCandles(
   table: Table,
-  windows: Windows,
+  windows: Selection,
+  candles: readonly Candle[],
+  nowMicros: number,
+  state?: Properties,
+): Promise<number | undefined> {
+  const { add, remove, changedCount } = await replaceCandles(table, windows, candles, nowMicros);
+  if (changedCount === 0 && state === undefined) return 0;
+  const tally = new Tally();
+  tally.add({ candles: changedCount });
+  // Taking a batch number voids this step if any other has written candles since we read them.
+  const committed = await commitStep(table, {
+    add,
+    remove,
+    tally,
+    state: { ...state, ...nextBatch(table, 0).state },
+  });
+  return committed && changedCount;
+}
+
+async function replaceCandles(
+  table: Table,
+  windows: Selection,
   candles: readonly Candle[],
   nowMicros: number,
 ): Promise<Replacement> {
   const stretchMicros = WINDOWS_A_STRETCH * windows.widthMicros;
-  const tasks = await filesInRanges(table, TIME_COLUMNS, windows.ranges(stretchMicros));
+  const tasks = await filesInRanges(table, CANDLE_TIME, windows.ranges(stretchMicros));
   const rows: StoredCandle[] = [];
   const superseded = new Map<string, StoredCandle>();
   for (const stored of await readAll(table, tasks)) {

@@ -1,9 +1,9 @@
-import { groupBy, Lru, readFile, type FileTask, type Table } from '@tickberg/iceberg';
+import { Lru, readFile, type FileTask, type Table } from '@tickberg/iceberg';
 import { removalsIn, type Increment, type Restarts } from '@tickberg/lakehouse';
 import { dayOf, MICROS_PER_HOUR, MICROS_PER_MINUTE, type Candle } from '@tickberg/schema';
-import { filesInRanges } from './files-in-time';
-import { candleOfParts, minutePartsOf, PART_COLUMNS, type MinutePart } from './minute-parts';
-import { windowKey, Windows } from './windows';
+import { filesInRanges, GOLD_TIME } from './files-in-time';
+import { candlesOfParts, minutePartsOf, PART_COLUMNS, type MinutePart } from './minute-parts';
+import { Windows, type Selection } from './windows';
 
 const CACHED_PARTS = 50_000;
 
@@ -30,29 +30,29 @@ export class GoldMinutes {
   }
 
   /** The 1m candles inside the windows, from all of gold's trades. */
-  async candlesIn(gold: Table, windows: Windows): Promise<Candle[]> {
+  async candlesIn(gold: Table, windows: Selection): Promise<Candle[]> {
     const ranges = windows.ranges();
-    const markets = windows.marketDays();
+    const markets = windows.marketDays?.();
     const [first, last] = [ranges.at(0)?.min ?? 0, ranges.at(-1)?.max ?? 0];
-    const tasks = await filesInRanges(gold, { date: 'exchange_date', time: 'timestamp' }, ranges, {
-      exchange: [...new Set(markets.map(({ exchange }) => exchange))],
-      symbol: [...new Set(markets.map(({ symbol }) => symbol))],
+    const tasks = await filesInRanges(gold, GOLD_TIME, ranges, {
+      exchange: markets && [...new Set(markets.map(({ exchange }) => exchange))],
+      symbol: markets && [...new Set(markets.map(({ symbol }) => symbol))],
       exchange_hour:
         dayOf(first) === dayOf(last) ? { min: hourOfDay(first), max: hourOfDay(last) } : undefined,
     });
     const parts: MinutePart[] = [];
     for (const task of tasks)
       for (const part of await this.partsOf(gold, task)) if (windows.has(part.candle)) parts.push(part);
-    return Array.from(groupBy(parts, ({ candle }) => windowKey(candle)).values(), candleOfParts);
+    return candlesOfParts(parts);
   }
 
   private async partsOf(gold: Table, task: FileTask): Promise<readonly MinutePart[]> {
-    let parts = this.partsByFile.get(task.file.file_path);
+    let parts = this.partsByFile.get(task.key);
     if (parts === undefined) {
       parts = [];
       for await (const batch of readFile(gold, task, { columns: PART_COLUMNS }))
         parts = parts.concat(minutePartsOf(batch, this.restarts));
-      this.partsByFile.set(task.file.file_path, parts, parts.length + 1);
+      this.partsByFile.set(task.key, parts, parts.length + 1);
     }
     return parts;
   }

@@ -1,7 +1,8 @@
-import { decimalAt, dictionaryOf, numbersOf, wordsOf, type Batch } from '@tickberg/iceberg';
+import { decimalAt, dictionaryOf, groupBy, numbersOf, wordsOf, type Batch } from '@tickberg/iceberg';
 import { restartsOf, type Restarts } from '@tickberg/lakehouse';
 import { floorTo, joinCandles, MICROS_PER_MINUTE, numberingStart, type Candle } from '@tickberg/schema';
 import { MAX_SUMMED_ROWS, sumAmounts } from './sums';
+import { windowKey } from './windows';
 
 export const PART_COLUMNS = [
   'exchange',
@@ -15,7 +16,7 @@ export const PART_COLUMNS = [
   'source_ordinal',
 ] as const;
 
-const UNNUMBERED = -1;
+export const UNNUMBERED = -1;
 
 /** Where a trade comes: by number if it has one, else by time and then ordinal. */
 interface Place {
@@ -101,8 +102,12 @@ export function minutePartsOf(
   return parts;
 }
 
-/** The candle of one minute's parts. It is the same in whatever order they come. */
-export function candleOfParts(parts: readonly MinutePart[]): Candle {
+/** A candle for each market and minute. They are the same in whatever order the parts come. */
+export function candlesOfParts(parts: readonly MinutePart[]): Candle[] {
+  return Array.from(groupBy(parts, ({ candle }) => windowKey(candle)).values(), candleOfParts);
+}
+
+function candleOfParts(parts: readonly MinutePart[]): Candle {
   if (parts.length === 1) return parts[0].candle;
   const byNumbering = new Map<number, MinutePart>();
   for (const part of parts) {

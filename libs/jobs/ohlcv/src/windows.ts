@@ -13,8 +13,48 @@ interface DayWindows extends MarketDay {
 
 type Window = Pick<Candle, 'exchange' | 'symbol' | 'startMicros'>;
 
-/** A set of markets' windows of one width. */
-export class Windows {
+/** Both ends are included. */
+export interface TimeRange {
+  readonly min: number;
+  readonly max: number;
+}
+
+/** Some windows of one width. */
+export interface Selection {
+  readonly widthMicros: number;
+  /** Whether a window, of this width or a narrower one, is inside one of these. */
+  has(window: Window): boolean;
+  /** The time that they take up, in whole periods: sorted, and none touching another. */
+  ranges(periodMicros?: number): TimeRange[];
+  /** Left out when the windows are every market's. */
+  marketDays?(): MarketDay[];
+}
+
+export function everyMarketIn({ min, max }: TimeRange, widthMicros: number): Selection {
+  return {
+    widthMicros,
+    has: ({ startMicros }) => startMicros >= min && startMicros <= max,
+    ranges: (periodMicros = widthMicros) => [inWholePeriods({ min, max }, periodMicros)],
+  };
+}
+
+export function inWholePeriods({ min, max }: TimeRange, periodMicros: number): TimeRange {
+  return { min: floorTo(min, periodMicros), max: floorTo(max, periodMicros) + periodMicros - 1 };
+}
+
+/** The same time as sorted ranges, of which none touches another. */
+export function joinRanges(ranges: readonly TimeRange[]): TimeRange[] {
+  const joined: TimeRange[] = [];
+  for (const range of ranges.toSorted((a, b) => a.min - b.min)) {
+    const last = joined.at(-1);
+    if (last === undefined || range.min > last.max + 1) joined.push(range);
+    else joined[joined.length - 1] = { min: last.min, max: Math.max(last.max, range.max) };
+  }
+  return joined;
+}
+
+/** Chosen windows of chosen markets. */
+export class Windows implements Selection {
   private readonly days = new Map<string, DayWindows>();
 
   constructor(readonly widthMicros: number) {}
@@ -30,7 +70,6 @@ export class Windows {
     this.days.set(marketDayKey({ exchange, symbol, day }), { exchange, symbol, day, starts: undefined });
   }
 
-  /** Whether a window, of this width or a narrower one, is inside one of these. */
   has({ exchange, symbol, startMicros }: Window): boolean {
     const day = this.days.get(marketDayKey({ exchange, symbol, day: dayOf(startMicros) }));
     return day !== undefined && (day.starts?.has(floorTo(startMicros, this.widthMicros)) ?? true);
@@ -52,27 +91,18 @@ export class Windows {
     return wider;
   }
 
-  /** The time that the windows of all markets take up, in whole periods of `periodMicros`: sorted, with both ends included. */
-  ranges(periodMicros: number = this.widthMicros): { min: number; max: number }[] {
-    const ends = new Map<number, number>();
-    const cover = (from: number, lengthMicros: number): void => {
-      const start = floorTo(from, periodMicros);
-      ends.set(
-        start,
-        Math.max(ends.get(start) ?? 0, floorTo(from + lengthMicros - 1, periodMicros) + periodMicros),
-      );
-    };
-    for (const { day, starts } of this.days.values()) {
-      if (starts === undefined) cover(day * MICROS_PER_DAY, MICROS_PER_DAY);
-      else for (const start of starts) cover(start, this.widthMicros);
+  ranges(periodMicros: number = this.widthMicros): TimeRange[] {
+    const [wholeDays, starts] = [new Set<number>(), new Set<number>()];
+    for (const each of this.days.values()) {
+      if (each.starts === undefined) wholeDays.add(each.day * MICROS_PER_DAY);
+      else for (const start of each.starts) starts.add(start);
     }
-    const ranges: { min: number; max: number }[] = [];
-    for (const [start, end] of [...ends].sort(([a], [b]) => a - b)) {
-      const last = ranges.at(-1);
-      if (last !== undefined && start <= last.max + 1) last.max = Math.max(last.max, end - 1);
-      else ranges.push({ min: start, max: end - 1 });
-    }
-    return ranges;
+    const from = (lengthMicros: number) => (min: number) =>
+      inWholePeriods({ min, max: min + lengthMicros - 1 }, periodMicros);
+    return joinRanges([
+      ...Array.from(wholeDays, from(MICROS_PER_DAY)),
+      ...Array.from(starts, from(this.widthMicros)),
+    ]);
   }
 }
 

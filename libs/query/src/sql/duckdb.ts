@@ -2,10 +2,11 @@ import { DuckDBInstance, type DuckDBResult } from '@duckdb/node-api';
 import { messageOf } from '@tickberg/iceberg';
 import type { Lakehouse } from '@tickberg/lakehouse';
 import type { Result, Row } from '@tickberg/runtime';
-import { GOLD_TABLE, TickbergError } from '@tickberg/schema';
+import { GOLD_TABLE, sqlIdentifier, TickbergError } from '@tickberg/schema';
 import { existingTable } from '../markets';
+import { LocalFiles } from './local-files';
 import { printDuckDbValue } from './values';
-import { identifier, viewStatements } from './views';
+import { viewStatement } from './views';
 
 /** An extension would be a download. */
 const OFFLINE = { autoinstall_known_extensions: 'false', autoload_known_extensions: 'false' };
@@ -16,15 +17,22 @@ export async function querySql(lakehouse: Lakehouse, sql: string): Promise<Resul
   await existingTable(lakehouse, GOLD_TABLE);
   const connection = await (await DuckDBInstance.create(':memory:', OFFLINE)).connect();
   await connection.run("SET TimeZone = 'UTC'");
+  const schema = sqlIdentifier(lakehouse.namespace);
+  await connection.run(`CREATE SCHEMA IF NOT EXISTS ${schema}; USE memory.${schema}`);
   const names = await lakehouse.tableNames();
   // A view costs a plan of its table, so only those that the query may use are made.
+  const files = new LocalFiles();
   const mentioned = names.filter((name) => sql.toLowerCase().includes(name));
-  for (const name of mentioned.length === 0 || LISTS_TABLES.test(sql) ? names : mentioned) {
-    for (const statement of await viewStatements(await existingTable(lakehouse, { name })))
-      await connection.run(statement);
+  for (const name of LISTS_TABLES.test(sql) ? names : mentioned) {
+    const table = await existingTable(lakehouse, { name });
+    await connection.run(viewStatement(table, await files.of(table)));
   }
-  await connection.run(`USE memory.${identifier(lakehouse.namespace)}`);
-  const result = await connection.stream(sql).catch(failure);
+  const result = await connection.stream(sql).catch((error: unknown) => {
+    const isUnknownTable = messageOf(error).includes('Table with name');
+    return failure(
+      isUnknownTable ? `${messageOf(error).split('\n')[0]} The tables are ${names.join(', ')}.` : error,
+    );
+  });
   const columns = result.deduplicatedColumnNames();
   return { columns, pages: pagesOf(result, columns) };
 }

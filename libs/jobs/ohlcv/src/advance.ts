@@ -1,0 +1,48 @@
+import type { DataFile } from '@tickberg/iceberg';
+import { planIncrement, positionIn, positionState, type Lakehouse } from '@tickberg/lakehouse';
+import { CAUGHT_UP, OUTRUN, type StepResult } from '@tickberg/runtime';
+import { GOLD_TABLE, type Timeframe } from '@tickberg/schema';
+import { candlesIn, commitCandles, possiblyAgedOut } from './candle-table';
+import { followedState, followForeignChanges, hasFollowed } from './follow';
+import type { GoldMinutes } from './gold-minutes';
+import { rollUpMarkets } from './roll-up';
+
+const STEP_ROWS = 1_000_000;
+const STEP_FILES = 400;
+
+/** Each table keeps its own position in gold. A wider one rolls up the next narrower, and never passes it. */
+export async function advance(
+  lakehouse: Lakehouse,
+  minutes: GoldMinutes,
+  timeframe: Timeframe,
+  narrower: Timeframe | undefined,
+): Promise<StepResult> {
+  // In this order, so that what we read is never older than what the table was last written from.
+  const table = await lakehouse.open(timeframe.table);
+  const source = narrower && (await lakehouse.open(narrower.table));
+  const gold = await lakehouse.open(GOLD_TABLE);
+  if (!hasFollowed(table, gold)) {
+    await followForeignChanges(lakehouse, minutes, timeframe, table, gold);
+    return { hasMore: true };
+  }
+  if (source !== undefined && !hasFollowed(source, gold)) return { hasMore: true };
+  const upTo = source && positionIn(gold, source).batches;
+  const increment = await planIncrement(gold, positionIn(gold, table), { weigh, upTo });
+  if (increment === undefined) return CAUGHT_UP;
+
+  const nowMicros = lakehouse.nowMicros();
+  const windows = (await minutes.touchedBy(increment)).widened(timeframe.widthMicros);
+  for (const marketDay of await possiblyAgedOut(table, windows, nowMicros)) windows.addDay(marketDay);
+  const candles =
+    source === undefined
+      ? await minutes.candlesIn(gold, windows)
+      : rollUpMarkets(await candlesIn(source, windows), timeframe.widthMicros);
+
+  const state = { ...positionState(gold, increment.to), ...followedState(table, gold) };
+  const changed = await commitCandles(table, windows, candles, nowMicros, state);
+  return changed === undefined ? OUTRUN : { hasMore: increment.hasMore, counts: { candles: changed } };
+}
+
+function weigh(file: DataFile): number {
+  return Math.max(file.record_count / STEP_ROWS, 1 / STEP_FILES);
+}

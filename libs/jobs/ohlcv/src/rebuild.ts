@@ -1,0 +1,146 @@
+import { planFiles, type Table } from '@tickberg/iceberg';
+import {
+  foreignChangeMark,
+  marketsOf,
+  planIncrement,
+  positionAtEnd,
+  type Lakehouse,
+} from '@tickberg/lakehouse';
+import {
+  dayOf,
+  formatTime,
+  GOLD_TABLE,
+  MICROS_PER_DAY,
+  MICROS_PER_MINUTE,
+  type Candle,
+  type Timeframe,
+} from '@tickberg/schema';
+import { candlesIn, commitCandles } from './candle-table';
+import { CANDLE_TIME, GOLD_TIME, rangeOfFile } from './files-in-time';
+import type { GoldMinutes } from './gold-minutes';
+import { rollUpMarkets } from './roll-up';
+import { everyMarketIn, inWholePeriods, joinRanges, marketDayKey, type TimeRange } from './windows';
+
+/** At most about this many 1m candles are in memory at once. */
+const CHUNK_MINUTES = 200_000;
+const MAX_CHUNK_DAYS = 31;
+
+/** Works out every market's 1m candles in a range, from gold as given. */
+export type MinutesIn = (gold: Table, range: TimeRange) => Promise<Candle[]>;
+
+export interface Rebuild {
+  /** Every window that they touch is rebuilt whole. */
+  readonly ranges: readonly TimeRange[];
+  readonly timeframes: readonly Timeframe[];
+  /** Our own engine when left out. */
+  readonly minutesIn?: MinutesIn | undefined;
+  /** Rebuild whole days, and only those of which the table has some candle of the market. */
+  readonly onlyStoredDays?: boolean;
+  readonly onChunk?: (through: string) => void;
+}
+
+/** Works candles out afresh from gold, beside any running job. Gives how many rows changed. */
+export async function rebuild(lakehouse: Lakehouse, minutes: GoldMinutes, request: Rebuild): Promise<number> {
+  const {
+    timeframes,
+    minutesIn = (gold, range) => minutes.candlesIn(gold, everyMarketIn(range, MICROS_PER_MINUTE)),
+  } = request;
+  let changed = 0;
+  for (const range of await chunksOf(lakehouse, request)) {
+    let known: KnownMinutes | undefined;
+    for (const timeframe of timeframes) {
+      for (let count: number | undefined; count === undefined; changed += count ?? 0) {
+        // The table first, so that gold is never older than what the table was last written from.
+        const table = await lakehouse.open(timeframe.table);
+        const gold = await lakehouse.open(GOLD_TABLE);
+        const isUsable = known !== undefined && foreignChangeMark(known.gold) === foreignChangeMark(gold);
+        known = {
+          gold,
+          candles:
+            known && isUsable
+              ? await broughtUpToDate(known, gold, range, minutes)
+              : await minutesIn(gold, range),
+        };
+        const windows = everyMarketIn(range, timeframe.widthMicros);
+        const wanted =
+          request.onlyStoredDays === true
+            ? onDaysOf(await candlesIn(table, windows), known.candles)
+            : known.candles;
+        count = await commitCandles(
+          table,
+          windows,
+          rollUpMarkets(wanted, timeframe.widthMicros),
+          lakehouse.nowMicros(),
+        );
+      }
+    }
+    request.onChunk?.(formatTime(range.max + 1));
+  }
+  return changed;
+}
+
+interface KnownMinutes {
+  readonly gold: Table;
+  readonly candles: readonly Candle[];
+}
+
+/** A running job commits more often than a chunk can be worked out, so a retry redoes only the minutes that moved. */
+async function broughtUpToDate(
+  known: KnownMinutes,
+  gold: Table,
+  range: TimeRange,
+  minutes: GoldMinutes,
+): Promise<readonly Candle[]> {
+  const increment = await planIncrement(gold, positionAtEnd(known.gold), { weigh: () => 0 });
+  if (increment === undefined) return known.candles;
+  const touched = await minutes.touchedBy(increment);
+  const fresh = (await minutes.candlesIn(gold, touched)).filter(
+    ({ startMicros }) => startMicros >= range.min && startMicros <= range.max,
+  );
+  return known.candles.filter((candle) => !touched.has(candle)).concat(fresh);
+}
+
+function onDaysOf(stored: readonly Candle[], candles: readonly Candle[]): Candle[] {
+  const keyOf = (candle: Candle): string => marketDayKey({ ...candle, day: dayOf(candle.startMicros) });
+  const days = new Set(stored.map(keyOf));
+  return candles.filter((candle) => days.has(keyOf(candle)));
+}
+
+/** The parts of the ranges in which gold or a candle table has anything, in whole windows and bounded pieces. */
+async function chunksOf(
+  lakehouse: Lakehouse,
+  { ranges, timeframes, onlyStoredDays }: Rebuild,
+): Promise<TimeRange[]> {
+  if (ranges.length === 0) return [];
+  const gold = await lakehouse.open(GOLD_TABLE);
+  const held = (await planFiles(gold)).map(({ file }) => rangeOfFile(gold, file, GOLD_TIME));
+  for (const timeframe of timeframes) {
+    const table = await lakehouse.open(timeframe.table);
+    for (const { file } of await planFiles(table)) held.push(rangeOfFile(table, file, CANDLE_TIME));
+  }
+  const widthMicros =
+    onlyStoredDays === true ? MICROS_PER_DAY : Math.max(...timeframes.map((each) => each.widthMicros));
+  const widened = (some: readonly TimeRange[], unit: number): TimeRange[] =>
+    joinRanges(
+      some.map(({ min, max }) =>
+        inWholePeriods(
+          { min: Math.max(min, 0), max: Math.min(max, Number.MAX_SAFE_INTEGER - 2 * unit) },
+          unit,
+        ),
+      ),
+    );
+  const days = Math.min(
+    MAX_CHUNK_DAYS,
+    Math.ceil(CHUNK_MINUTES / 1440 / Math.max(1, marketsOf(gold).length)),
+  );
+  const chunks: TimeRange[] = [];
+  for (const wanted of widened(ranges, widthMicros)) {
+    for (const part of widened(held, MICROS_PER_DAY)) {
+      const max = Math.min(wanted.max, part.max);
+      for (let min = Math.max(wanted.min, part.min); min <= max; min += days * MICROS_PER_DAY) {
+        chunks.push({ min, max: Math.min(max, min + days * MICROS_PER_DAY - 1) });
+      }
+    }
+  }
+  return chunks;
+}
