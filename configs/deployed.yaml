@@ -1,0 +1,14 @@
+# The jobs inside docker-compose.yml. S3 credentials come from the AWS_* variables.
+namespace: market_data
+trigger: 5s
+
+catalog: { type: rest, uri: 'http://catalog:8181' }
+s3: { endpoint: 'http://minio:9000', path_style: true }
+kafka: { brokers: ['kafka:29092'] }
+trino: { url: 'http://trino:8080' }
+
+# Only ingest contacts these.
+exchanges:
+  binance: { symbols: [BTCUSDT, ETHUSDT] }
+  kraken: { symbols: [BTC/USD, ETH/USD] }
+  coinbase: { symbols: [BTC-USD, ETH-USD] }
