@@ -33,9 +33,11 @@ export function isFileSource(sourceId: string): boolean {
   return sourceId.includes('#');
 }
 
+export const TOPIC_PREFIX = 'market.crypto.trades.';
+
 /** The Kafka topic of a venue's frames. Without a broker it is still their source id. */
 export function topicOf(exchange: string): string {
-  return `market.crypto.trades.${exchange.toLowerCase()}`;
+  return TOPIC_PREFIX + exchange.toLowerCase();
 }
 
 /** A record with where it is to go: a venue's table or topic, and within a topic a symbol's partition. */
@@ -50,6 +52,8 @@ export interface Destination {
   readonly name: string;
   readonly flushMs: number;
   readonly maxBatchBytes: number;
+  /** Shows that a venue's messages can be taken. `deliver` does not need it. */
+  open?(exchange: string): Promise<void>;
   /** Resolves once one venue's messages are durable, in order. Calls do not overlap. */
   deliver(exchange: string, messages: readonly Message[]): Promise<void>;
   close?(): Promise<void>;

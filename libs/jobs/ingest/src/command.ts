@@ -11,7 +11,8 @@ import {
 import { bronzeDestination, deliverToBronze } from './bronze-destination';
 import { checkVenues } from './check';
 import { ingest } from './ingest';
-import { marketFlags } from './venue';
+import { kafkaDestination } from './kafka-destination';
+import { configuredVenues, marketFlags } from './venue';
 
 /** What the `ingest` app and `tickberg ingest` do. */
 export async function runIngestCommand(options: IngestCommandOptions): Promise<void> {
@@ -32,11 +33,19 @@ export async function runIngestCommand(options: IngestCommandOptions): Promise<v
     return;
   }
   const lakehouse = await connect(settings);
-  const destination = bronzeDestination(settings, deliverToBronze(lakehouse));
-  await withHealthServer(settings.port, log, ({ report }) =>
-    ingest(
-      { lakehouse, settings, destination, report, once: options.once },
-      { clock: systemClock, log, signal: shutdownSignal(log) },
-    ),
-  );
+  const destination =
+    (await kafkaDestination(settings, log)) ?? bronzeDestination(settings, deliverToBronze(lakehouse));
+  try {
+    // The outlet would wait for a broker that is down, and a single pass must end.
+    if (options.once === true)
+      for (const { connector } of configuredVenues(settings)) await destination.open?.(connector.exchange);
+    await withHealthServer(settings.port, log, ({ report }) =>
+      ingest(
+        { lakehouse, settings, destination, report, once: options.once },
+        { clock: systemClock, log, signal: shutdownSignal(log) },
+      ),
+    );
+  } finally {
+    await destination.close?.();
+  }
 }

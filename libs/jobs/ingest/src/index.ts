@@ -3,6 +3,7 @@ export { bronzeDestination, deliverToBronze } from './bronze-destination';
 export { runIngestCommand } from './command';
 export { Fetcher } from './fetcher';
 export { ingest } from './ingest';
+export { kafkaDestination } from './kafka-destination';
 export { listedMarkets } from './rest/listed-markets';
 export {
   configuredVenues,
