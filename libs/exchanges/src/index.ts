@@ -6,4 +6,5 @@ export { tradeFilesAt, type TradeFile } from './files/trade-file';
 export { unreadable, type Format, type RecordSink } from './format';
 export { formatNamed } from './formats';
 export { MarketCache } from './market-cache';
+export { formatOfMessage } from './message-format';
 export { MAX_PAGE_TRADES } from './page';

@@ -17,21 +17,45 @@ import { commitStep } from './step';
 /** Writers share this many ids. Two that pick the same one find out at their commit, and one moves. */
 const WRITER_IDS = 32;
 
+/** A change to the table property that says how far a source has been read. */
+export interface SourceMove {
+  readonly property: string;
+  readonly from: string | undefined;
+  readonly to: string;
+}
+
 export class BronzeWriter {
   private writerId = randomInt(WRITER_IDS);
 
   constructor(private readonly lakehouse: Lakehouse) {}
 
-  /** Commits the records as one batch. Calls for one venue must not overlap. */
-  async append(exchange: string, records: readonly BronzeRecord[], ingestionMicros: number): Promise<void> {
+  /**
+   * Commits the records as one batch, with the moves that account for them. False means that a rival has made
+   * one of the moves, and nothing was committed. Calls for one venue must not overlap.
+   */
+  async append(
+    exchange: string,
+    records: readonly BronzeRecord[],
+    ingestionMicros: number,
+    moves: readonly SourceMove[] = [],
+  ): Promise<boolean> {
     const rows = bronzeRows(records, ingestionMicros);
+    const positions = Object.fromEntries(moves.map(({ property, to }) => [property, to]));
     const tally = new Tally();
     tally.add({ rows: records.length });
     for (;;) {
       const table = await this.lakehouse.open(bronzeTable(exchange));
+      if (moves.some(({ property, from }) => table.property(property) !== from)) return false;
       const batch = nextBatch(table, this.writerId);
-      const add = await writeDataFiles(table, batch.stamp(rows));
-      if ((await commitStep(table, { add, tally, state: batch.state })) !== undefined) return;
+      const step =
+        records.length === 0
+          ? { state: positions }
+          : {
+              add: await writeDataFiles(table, batch.stamp(rows)),
+              tally,
+              state: { ...positions, ...batch.state },
+            };
+      if ((await commitStep(table, step)) !== undefined) return true;
       this.writerId = randomInt(WRITER_IDS);
     }
   }

@@ -1,10 +1,49 @@
-import type { Job } from '@tickberg/runtime';
+import { addCounts, type Counts, type Lakehouse } from '@tickberg/lakehouse';
+import type { Job, JobContext, Settings, StepResult } from '@tickberg/runtime';
 import { TickbergError } from '@tickberg/schema';
+import { Subscription } from './subscription';
+import { TopicIntake } from './topic-intake';
 
-/** On its own, bronze has nothing to read without a broker. */
-export function bronzeJob(): Job {
-  throw new TickbergError(
-    'usage',
-    'The bronze job reads from a broker, which this version does not do. Use tickberg import.',
-  );
+/** Kafka to bronze, one row for each message. */
+export function bronzeJob(lakehouse: Lakehouse, { kafka }: Settings, context: JobContext): Job {
+  if (kafka.brokers.length === 0) {
+    throw new TickbergError(
+      'usage',
+      'The bronze job reads from Kafka, and kafka.brokers is not set. ' +
+        'With no broker, import, run and ingest write bronze themselves.',
+    );
+  }
+  const { log, flags } = context;
+  const subscription = new Subscription(kafka, context);
+  const intakes = new Map<string, TopicIntake>();
+
+  async function step(): Promise<StepResult> {
+    const { source, exchangeByTopic } = await subscription.current();
+    for (const [topic, exchange] of exchangeByTopic) {
+      if (intakes.has(topic)) continue;
+      const goal = flags.once === true ? await source.watermarks(topic) : undefined;
+      intakes.set(
+        topic,
+        new TopicIntake(lakehouse, { topic, exchange, log, goal, skipsLost: kafka.skip_lost }),
+      );
+    }
+    let hasMore = false;
+    let counts: Counts | undefined;
+    for (const [topic, intake] of intakes) {
+      if (!exchangeByTopic.has(topic)) continue;
+      const result = await intake.step(source);
+      hasMore ||= result.hasMore;
+      if (result.counts !== undefined) counts = addCounts(counts ?? {}, result.counts);
+    }
+    return { hasMore, counts };
+  }
+
+  return {
+    step: () =>
+      step().catch(async (error: unknown) => {
+        await subscription.forget();
+        throw error;
+      }),
+    close: () => subscription.close(),
+  };
 }

@@ -1,0 +1,133 @@
+import { formatOfMessage } from '@tickberg/exchanges';
+import type { Properties } from '@tickberg/iceberg';
+import { BronzeWriter, type Lakehouse } from '@tickberg/lakehouse';
+import { OUTRUN, type Log, type StepResult } from '@tickberg/runtime';
+import { bronzeTable, TickbergError, type BronzeRecord } from '@tickberg/schema';
+import { recordOf, type Claim, type PartitionLog, type Watermarks } from '@tickberg/transport';
+import { bookmarkProperty, bookmarksIn, bookmarkText, type Bookmark } from './bookmark';
+import { readPartition, type Reading } from './read-partition';
+
+/** A step holds about this much, and nothing is fetched between steps. */
+const STEP_BYTES = 32 << 20;
+
+/** The broker, as one step sees it. */
+export interface Source extends PartitionLog {
+  watermarks(topic: string): Promise<Watermarks[]>;
+  owns(topic: string, partition: number): boolean;
+  publish(topic: string, claims: readonly Claim[]): Promise<void>;
+}
+
+export interface IntakeOptions {
+  readonly topic: string;
+  readonly exchange: string;
+  readonly log: Log;
+  readonly skipsLost: boolean;
+  /** Where each partition ends for a single pass. */
+  readonly goal: readonly Watermarks[] | undefined;
+}
+
+/** One topic into its venue's bronze table. Every step starts from the offsets that the table holds. */
+export class TopicIntake {
+  private readonly writer: BronzeWriter;
+  /** Partitions whose bookmark has been checked. Until they grow, there is no need to fetch from them. */
+  private readonly checked = new Set<number>();
+  private firstPartition = 0;
+
+  constructor(
+    private readonly lakehouse: Lakehouse,
+    private readonly options: IntakeOptions,
+  ) {
+    this.writer = new BronzeWriter(lakehouse);
+  }
+
+  async step(source: Source): Promise<StepResult> {
+    const { topic, exchange, log } = this.options;
+    // Before the watermarks, or a rival's newer bookmark would seem to lie past the end.
+    const properties = await this.properties();
+    const bookmarks = bookmarksIn(properties, topic);
+    const { readings, hasMore } = await this.read(source, bookmarks);
+    const moves = [...readings]
+      .map(([partition, { bookmark, loss }]) => {
+        const property = bookmarkProperty(topic, partition);
+        const from = properties[property] as string | undefined;
+        return { partition, offset: bookmark.offset, loss, property, from, to: bookmarkText(bookmark) };
+      })
+      .filter(({ from, to }) => from !== to);
+
+    const lost = moves.find(({ loss }) => loss !== undefined);
+    if (lost !== undefined && !this.options.skipsLost) {
+      if ((await this.properties())[lost.property] !== lost.from) return OUTRUN;
+      throw new TickbergError(
+        'integrity',
+        `Partition ${lost.partition} of ${topic} ${lost.loss}. To go on from what the topic still has, run ` +
+          'tickberg bronze --once --skip-lost (or set kafka.skip_lost). Gap repair can then fetch what is missing.',
+      );
+    }
+
+    const records = this.recordsOf(readings);
+    // An empty partition gets its first bookmark along with other work, so that an unused topic makes no table.
+    const hasWork = records.length > 0 || moves.some(({ from }) => from !== undefined) || hasMore;
+    if (hasWork) {
+      if (!(await this.writer.append(exchange, records, this.lakehouse.nowMicros(), moves))) return OUTRUN;
+      for (const { partition, loss } of moves)
+        if (loss !== undefined)
+          log.warn(`partition ${partition} of ${topic} ${loss}; going on from what it has`);
+      await source.publish(topic, moves);
+    }
+    for (const partition of readings.keys()) this.checked.add(partition);
+    return { hasMore, counts: records.length > 0 ? { rows: records.length } : undefined };
+  }
+
+  private async properties(): Promise<Properties> {
+    return (await this.lakehouse.find(bronzeTable(this.options.exchange)))?.metadata.properties ?? {};
+  }
+
+  private async read(
+    source: Source,
+    bookmarks: ReadonlyMap<number, Bookmark>,
+  ): Promise<{ readings: Map<number, Reading>; hasMore: boolean }> {
+    const { topic, goal } = this.options;
+    const readings = new Map<number, Reading>();
+    let maxBytes = STEP_BYTES;
+    for (const marks of await this.partitionsInTurn(source, bookmarks)) {
+      const { partition } = marks;
+      const stored = bookmarks.get(partition);
+      if (stored?.offset === marks.high && this.checked.has(partition)) continue;
+      if (maxBytes <= 0) {
+        this.firstPartition = partition;
+        return { readings, hasMore: true };
+      }
+      const untilOffset = goal?.find((end) => end.partition === partition)?.high;
+      const reading = await readPartition(source, topic, marks, stored, { maxBytes, untilOffset });
+      readings.set(partition, reading);
+      maxBytes -= reading.bytes;
+    }
+    return { readings, hasMore: [...readings.values()].some(({ hasMore }) => hasMore) };
+  }
+
+  /** Ours, from where the last full step stopped, so that a busy partition cannot starve the others. */
+  private async partitionsInTurn(
+    source: Source,
+    bookmarks: ReadonlyMap<number, Bookmark>,
+  ): Promise<Watermarks[]> {
+    const { topic } = this.options;
+    const all = await source.watermarks(topic);
+    const ours = all.filter(({ partition }) => source.owns(topic, partition));
+    // A topic that was made again may have fewer partitions. Whoever has the first answers for those that went.
+    if (source.owns(topic, 0))
+      for (const partition of bookmarks.keys())
+        if (partition >= all.length) ours.push({ partition, low: 0, high: 0 });
+    const waits = ({ partition }: Watermarks): number => Number(partition < this.firstPartition);
+    return ours.sort((a, b) => waits(a) - waits(b) || a.partition - b.partition);
+  }
+
+  private recordsOf(readings: ReadonlyMap<number, Reading>): BronzeRecord[] {
+    const { topic, exchange } = this.options;
+    const recognise = (bytes: Buffer): string => formatOfMessage(bytes, exchange);
+    const nowMicros = this.lakehouse.nowMicros();
+    return [...readings].flatMap(([partition, { messages }]) => {
+      const origin = { topic, partition, recognise, nowMicros };
+      return messages.map((entry) => recordOf(entry, origin));
+    });
+  }
+}
