@@ -1,4 +1,5 @@
 import { parentPort, workerData } from 'node:worker_threads';
+import { bronzeJob } from '@tickberg/bronze-job';
 import { goldJob } from '@tickberg/gold-job';
 import { messageOf } from '@tickberg/iceberg';
 import { deliverToBronze } from '@tickberg/ingest-job';
@@ -46,10 +47,15 @@ export async function serveJobs(): Promise<void> {
     job: create(lakehouse, settings),
     bell: new Bell(),
   }));
+  if (settings.kafka.brokers.length > 0) {
+    const context = { log: await jobLog(settings, 'bronze', output), signal: controller.signal, flags: {} };
+    stages.unshift({ name: 'bronze', job: bronzeJob(lakehouse, settings, context), bell: new Bell() });
+  }
   // A job with the trigger of the one before it starts as soon as that has committed, so delays do not add up.
   const follows = (index: number): boolean =>
+    stages[index].name !== 'bronze' &&
     triggerMs(settings, stages[index].name) ===
-    triggerMs(settings, index === 0 ? 'bronze' : stages[index - 1].name);
+      triggerMs(settings, index === 0 ? 'bronze' : stages[index - 1].name);
   const wake = (index: number): void => {
     if (index < stages.length && follows(index)) stages[index].bell.ring();
   };
@@ -91,9 +97,20 @@ export async function serveJobs(): Promise<void> {
   });
   try {
     await Promise.all(loops);
-    for (const { job } of stages) await drain(job);
+    for (const stage of stages) await finish(stage);
     send({ kind: 'stopped' });
   } catch (error) {
     send({ kind: 'failed', message: messageOf(error) });
+  }
+}
+
+async function finish({ name, job }: Stage): Promise<void> {
+  try {
+    await drain(job);
+  } catch (error) {
+    // What a broker has acknowledged waits there for the next start.
+    if (name !== 'bronze' || !isRetryable(error)) throw error;
+  } finally {
+    await job.close?.();
   }
 }

@@ -1,10 +1,16 @@
 import { setTimeout } from 'node:timers/promises';
-import { bronzeDestination, configuredVenues, ingest, NO_MARKETS } from '@tickberg/ingest-job';
+import {
+  bronzeDestination,
+  configuredVenues,
+  ingest,
+  kafkaDestination,
+  NO_MARKETS,
+} from '@tickberg/ingest-job';
 import { connect, jobLog, systemClock, withHealthServer, type Settings } from '@tickberg/runtime';
 import { TickbergError } from '@tickberg/schema';
 import { JobsHandle } from './jobs-handle';
 
-/** At shutdown, the time that the later layers get for what is already safe in bronze. */
+/** At shutdown, the time that the later layers get for what is already safe in bronze or Kafka. */
 const LAST_DRAIN_MS = 5000;
 
 export interface RunOptions {
@@ -24,24 +30,23 @@ export async function runAll(settings: Settings, { workerUrl, signal }: RunOptio
       each.map(({ symbol }) => `${connector.key}:${symbol}`),
     );
     log.info({ warehouse: settings.warehouse, markets }, 'started');
+    const ingestLog = await jobLog(settings, 'ingest');
+    const kafka = await kafkaDestination(settings, ingestLog);
     const jobs = new JobsHandle(workerUrl, settings, report);
     const capturing = new AbortController();
     const stop = (): void => capturing.abort();
     signal.addEventListener('abort', stop);
     if (signal.aborted) stop();
     jobs.done.catch(stop);
-    const destination = bronzeDestination(settings, (exchange, messages) => jobs.deliver(exchange, messages));
-    const surroundings = {
-      clock: systemClock,
-      log: await jobLog(settings, 'ingest'),
-      signal: capturing.signal,
-    };
+    const destination =
+      kafka ?? bronzeDestination(settings, (exchange, messages) => jobs.deliver(exchange, messages));
+    const surroundings = { clock: systemClock, log: ingestLog, signal: capturing.signal };
     try {
       await ingest({ lakehouse, settings, destination, report }, surroundings);
     } finally {
       jobs.stop();
       await Promise.race([jobs.done, setTimeout(LAST_DRAIN_MS, undefined, { ref: false })]).finally(() =>
-        jobs.terminate(),
+        Promise.all([jobs.terminate(), destination.close?.()]),
       );
     }
     log.info('stopped');
