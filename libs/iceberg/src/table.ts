@@ -17,10 +17,13 @@ export interface WarehouseOptions {
   readonly encoder?: ParquetEncoder;
   /** Memory for batches that were just written, so that a reader in this process need not decode them. */
   readonly batchCacheBytes?: number;
+  readonly cachedManifestEntries?: number;
 }
 
 const MAX_CREATE_ATTEMPTS = 3;
-const CACHED_MANIFEST_ENTRIES = 10_000;
+/** An entry with its statistics takes some 10 KB. */
+const CACHED_MANIFEST_ENTRIES = 600;
+const CACHED_MANIFEST_RANGES = 5000;
 const CACHED_DELETED_POSITIONS = 2_000_000;
 const CACHED_DELETED_KEYS = 500_000;
 
@@ -31,7 +34,9 @@ export class Warehouse {
   readonly nowMs: () => number;
   readonly encoder: ParquetEncoder;
   readonly batches: Lru<Batch>;
-  readonly manifests = new Lru<readonly StoredEntry[]>(CACHED_MANIFEST_ENTRIES);
+  readonly manifests: Lru<readonly StoredEntry[]>;
+  /** The least and greatest value of a column in all of a manifest's files. */
+  readonly manifestRanges = new Lru<readonly [number, number]>(CACHED_MANIFEST_RANGES);
   readonly manifestLists = new Lru<readonly ManifestFile[]>(64);
   readonly positionDeletes = new Lru<ReadonlyMap<string, readonly number[]>>(CACHED_DELETED_POSITIONS);
   readonly equalityDeletes = new Lru<ReadonlySet<string>>(CACHED_DELETED_KEYS);
@@ -41,6 +46,7 @@ export class Warehouse {
     this.storage = options.storage;
     this.nowMs = options.nowMs;
     this.encoder = options.encoder ?? encodeHere;
+    this.manifests = new Lru(options.cachedManifestEntries ?? CACHED_MANIFEST_ENTRIES);
     this.batches = new Lru(options.batchCacheBytes ?? 0);
   }
 

@@ -113,6 +113,8 @@ export async function readIncrement({ source, from, to, tasks }: Increment): Pro
       };
       parts.push(takeRows(batch, rowsWhere(batch.length, isNew)));
     }
+    // It was kept for this reader.
+    source.warehouse.batches.delete(task.file.file_path);
   }
   return parts.length === 0 ? batchOf([], source.schema.fields) : inBatchOrder(concatBatches(parts));
 }

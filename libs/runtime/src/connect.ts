@@ -18,6 +18,7 @@ const URL_SCHEME = /^\w+:\/\//;
 export interface ConnectOptions {
   readonly encoder?: ParquetEncoder;
   readonly batchCacheBytes?: number;
+  readonly cachedManifestEntries?: number;
 }
 
 interface Services {

@@ -28,7 +28,7 @@ export class EncoderPool {
     if (this.workers.length === 0 && isSmall(request[0])) return encodeHere(...request);
     const worker = this.idle.pop() ?? (await this.nextWorker());
     try {
-      return withBuffers(await ask(worker, request));
+      return await ask(worker, request);
     } finally {
       const next = this.waiting.shift();
       if (next === undefined) this.idle.push(worker);
@@ -75,12 +75,4 @@ function ask(worker: Worker, request: Request): Promise<EncodedFile> {
     if (worker.threadId < 0) reject(new Error('A Parquet worker has stopped.'));
     else worker.on('message', settle).on('error', settle).postMessage(request);
   });
-}
-
-/** A Buffer crosses threads as a plain Uint8Array. */
-function withBuffers({ bytes, statistics }: EncodedFile): EncodedFile {
-  const [lower, upper] = [statistics.lower_bounds, statistics.upper_bounds].map((bounds) =>
-    bounds?.map(({ key, value }) => ({ key, value: Buffer.from(value) })),
-  );
-  return { bytes, statistics: { ...statistics, lower_bounds: lower, upper_bounds: upper } };
 }

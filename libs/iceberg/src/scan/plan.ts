@@ -43,7 +43,12 @@ export async function planFiles(table: Table, options: PlanOptions = {}): Promis
   const tasks: FileTask[] = [];
   for (const manifest of await manifestsOf(table)) {
     if (manifest.content !== Content.data || !mayHoldNewFiles(manifest, after, pruner)) continue;
-    for (const { data_file: file, sequence_number: sequenceNumber } of await liveEntriesOf(table, manifest)) {
+    const entries = await liveEntriesOf(table, manifest);
+    pruner.remember(
+      manifest,
+      entries.map(({ data_file: file }) => file),
+    );
+    for (const { data_file: file, sequence_number: sequenceNumber } of entries) {
       if (sequenceNumber <= after || !pruner.fileMayMatch(file)) continue;
       const deletes = index.deletesFor(file, sequenceNumber);
       tasks.push({ file, sequenceNumber, deletes, key: keyOf(file, deletes) });

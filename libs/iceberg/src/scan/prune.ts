@@ -26,10 +26,32 @@ export class Pruner {
   }
 
   manifestMayMatch(manifest: ManifestFile): boolean {
-    return this.partitionConditions(manifest.partition_spec_id).every(({ index, type, ranges }) => {
-      const summary = manifest.partitions?.[index];
-      return overlapsAny(ranges, decoded(type, summary?.lower_bound), decoded(type, summary?.upper_bound));
-    });
+    const { manifestRanges } = this.table.warehouse;
+    return (
+      this.partitionConditions(manifest.partition_spec_id).every(({ index, type, ranges }) => {
+        const summary = manifest.partitions?.[index];
+        return overlapsAny(ranges, decoded(type, summary?.lower_bound), decoded(type, summary?.upper_bound));
+      }) &&
+      this.columns.every(({ field, ranges }) => {
+        const [lower, upper] = manifestRanges.get(rangeKey(manifest, field)) ?? [];
+        return overlapsAny(ranges, lower, upper);
+      })
+    );
+  }
+
+  /**
+   * Notes the range of the filter's whole-number columns over a data manifest's files. Its partition summary
+   * tells only the hour, and a job that asks for the last minute at every trigger need not open it again.
+   */
+  remember(manifest: ManifestFile, files: readonly DataFile[]): void {
+    const { manifestRanges } = this.table.warehouse;
+    for (const { field } of this.columns) {
+      if (manifestRanges.get(rangeKey(manifest, field)) !== undefined) continue;
+      const bounds = files.flatMap((file) => columnBounds(file, field));
+      if (!bounds.every((bound) => typeof bound === 'number')) continue;
+      const sorted = Float64Array.from(bounds).sort();
+      manifestRanges.set(rangeKey(manifest, field), [sorted[0], sorted[sorted.length - 1]], 1);
+    }
   }
 
   fileMayMatch(file: DataFile): boolean {
@@ -63,6 +85,10 @@ export class Pruner {
     this.bySpec.set(specId, conditions);
     return conditions;
   }
+}
+
+function rangeKey(manifest: ManifestFile, field: Field): string {
+  return `${manifest.manifest_path}#${field.id}`;
 }
 
 /** The least and greatest value that a file may hold in a column, where its writer said. */

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { constantColumn } from '../columns/build';
 import { byteSizeOf, type Batch } from '../columns/column';
 import { rowsWhere, takeRows } from '../columns/take';
-import { Content, type DataFile } from '../spec/manifest';
+import { Content, type ColumnStatistics, type DataFile } from '../spec/manifest';
 import type { Partition } from '../spec/partition';
 import type { Table } from '../table';
 import { partitionRows } from './partition-rows';
@@ -69,6 +69,18 @@ async function writeDataFile(
     partition,
     record_count: batch.length,
     file_size_in_bytes: bytes.length,
-    ...statistics,
+    ...withOwnBounds(statistics),
   };
+}
+
+/** Small Buffers are slices of shared slabs, each of which a cached entry would keep alive. From a worker they are no Buffers at all. */
+function withOwnBounds(statistics: ColumnStatistics): ColumnStatistics {
+  const [lower, upper] = [statistics.lower_bounds ?? [], statistics.upper_bounds ?? []];
+  const store = Buffer.alloc([...lower, ...upper].reduce((sum, { value }) => sum + value.length, 0));
+  let end = 0;
+  const moved = ({ key, value }: { key: number; value: Buffer }): { key: number; value: Buffer } => {
+    store.set(value, end);
+    return { key, value: store.subarray(end, (end += value.length)) };
+  };
+  return { ...statistics, lower_bounds: lower.map(moved), upper_bounds: upper.map(moved) };
 }

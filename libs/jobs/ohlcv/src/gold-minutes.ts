@@ -6,6 +6,8 @@ import { candlesOfParts, minutePartsOf, PART_COLUMNS, type MinutePart } from './
 import { Windows, type Selection } from './windows';
 
 const CACHED_PARTS = 50_000;
+/** What a file counts for besides its parts, so that few are kept of the small files of a live feed. */
+const PARTS_A_FILE = 100;
 
 /** Gold seen as minutes. A file's minutes are worked out once, so a minute in progress costs only its newest file. */
 export class GoldMinutes {
@@ -52,7 +54,9 @@ export class GoldMinutes {
       parts = [];
       for await (const batch of readFile(gold, task, { columns: PART_COLUMNS }))
         parts = parts.concat(minutePartsOf(batch, this.restarts));
-      this.partsByFile.set(task.key, parts, parts.length + 1);
+      this.partsByFile.set(task.key, parts, parts.length + PARTS_A_FILE);
+      // The batch was kept for this reader, and now its parts are.
+      gold.warehouse.batches.delete(task.file.file_path);
     }
     return parts;
   }
