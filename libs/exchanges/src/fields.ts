@@ -19,6 +19,11 @@ export function secondsOrIso(text: string): number | undefined {
   return parseEpochTime(text, 6) ?? parseIsoTime(text);
 }
 
+/** Whether a venue's ids are known to step by one. */
+export function numbersItsTrades(exchange: string): boolean {
+  return /^(BINANCE(_US|_FUTURES|_DELIVERY)?|KRAKEN|COINBASE)$/.test(exchange);
+}
+
 /** An id too large for a number to hold exactly is kept as text. */
 export function setTradeNumber(draft: TradeDraft, text: string): void {
   if (text === '') return;

@@ -1,3 +1,4 @@
+import { avroTrades } from './avro/format';
 import { binanceAggregatesCsv, binanceTradesCsv } from './binance/csv';
 import { binanceFrames } from './binance/frames';
 import { binanceRest } from './binance/rest';
@@ -21,6 +22,7 @@ export const FORMATS: readonly Format[] = [
   krakenRest,
   coinbaseRest,
   tardisCsv,
+  avroTrades,
 ];
 
 export function formatNamed(name: string): Format | undefined {

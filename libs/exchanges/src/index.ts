@@ -1,3 +1,6 @@
+export { contextForSchema } from './avro/layout';
+export { AVRO_FORMAT, schemaIdOf, TRADE_V2_SCHEMA, TRADE_V2_SUBJECT } from './avro/trade-v2';
+export { asTradeV2 } from './avro/writer';
 export { collect, type ParsedTrade } from './collect';
 export type { Budget, Connector, Control, Get, Page, Reply, RestRequest, VenueMarket } from './connector';
 export { CONNECTORS } from './connectors';

@@ -1,3 +1,4 @@
+import { AVRO_FORMAT, schemaIdOf } from './avro/trade-v2';
 import { DIALECTS, framesFormatOf } from './formats';
 
 const FRAMES = DIALECTS.map((dialect) => ({ exchange: dialect.exchange, format: framesFormatOf(dialect) }));
@@ -5,6 +6,7 @@ const SAMPLE_BYTES = 4096;
 
 /** The name of the format of a message on a venue's topic that does not state one. */
 export function formatOfMessage(bytes: Buffer, exchange: string): string {
+  if (schemaIdOf(bytes) !== undefined) return AVRO_FORMAT;
   // A venue's own dialect rejects another's trades, which that other dialect would let pass as this venue's.
   const own = FRAMES.find((frames) => frames.exchange === exchange);
   if (own !== undefined) return own.format.name;

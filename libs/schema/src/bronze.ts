@@ -10,6 +10,8 @@ export interface RecordContext {
   readonly line?: number;
   /** How deep in a JSON document a block starts. */
   readonly depth?: number;
+  /** The Avro schema that a message was written with, when it is not the usual one. */
+  readonly schema?: string;
 }
 
 /** Bytes on their way into bronze. */

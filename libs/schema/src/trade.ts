@@ -31,6 +31,11 @@ export class TradeDraft {
   /** Whether the format always has an id, so that its absence is a fault. */
   needsId: boolean = true;
   condition: 'limit' | 'market' | undefined = undefined;
+  /** A record's own list, which stands in place of `condition`. */
+  statedConditions: readonly string[] | undefined = undefined;
+  /** Only an Avro record has these two. */
+  assetClass: string | undefined = undefined;
+  schemaId: number | undefined = undefined;
   vendorData: string | undefined = undefined;
   /** Why a field could not be read. */
   malformed: string | undefined = undefined;
@@ -38,6 +43,7 @@ export class TradeDraft {
   /** Clears what a parser may leave unset. Each sets the market, price, quantity, time and side. */
   reset(): this {
     this.exchange = this.condition = this.vendorData = this.malformed = undefined;
+    this.statedConditions = this.assetClass = this.schemaId = undefined;
     this.tradeNumber = NaN;
     this.fillCount = 1;
     this.textId = '';
@@ -61,6 +67,7 @@ export const REJECTION_REASONS = [
   'timestamp_in_future',
   'timestamp_too_old',
   'message_id_required',
+  'invalid_asset_class',
   'id_conflict',
   'partial_overlap',
   'overlaps_other_source',

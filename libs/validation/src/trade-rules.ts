@@ -33,7 +33,8 @@ export function checkTrade(trade: TradeDraft, context: RuleContext): Rejection |
     checkMarket(trade, context) ??
     checkSide(trade) ??
     checkTime(trade, context) ??
-    checkId(trade)
+    checkId(trade) ??
+    checkAssetClass(trade)
   );
 }
 
@@ -100,6 +101,11 @@ function checkTime({ timestampMicros }: TradeDraft, { latestMicros }: RuleContex
 function checkId({ needsId, tradeNumber, textId }: TradeDraft): Rejection | undefined {
   const isMissing = needsId && Number.isNaN(tradeNumber) && textId === '';
   return isMissing ? reject('message_id_required', 'there is no trade id') : undefined;
+}
+
+function checkAssetClass({ assetClass = 'crypto' }: TradeDraft): Rejection | undefined {
+  if (assetClass === 'crypto') return undefined;
+  return reject('invalid_asset_class', `the asset class is ${quoted(assetClass)}, not crypto`);
 }
 
 function reject(reason: RejectionReason, detail: string): Rejection {

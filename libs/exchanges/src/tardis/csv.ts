@@ -1,10 +1,7 @@
 import { parseEpochTime, parseExchange, Side } from '@tickberg/schema';
-import { setTime, setTradeNumber, sideOf } from '../fields';
+import { numbersItsTrades, setTime, setTradeNumber, sideOf } from '../fields';
 import type { Format } from '../format';
 import { csvFormat } from '../layouts/csv';
-
-/** Venues whose ids are known to step by one. */
-const NUMBERED = /^(BINANCE(_US|_FUTURES|_DELIVERY)?|KRAKEN|COINBASE)$/;
 
 /** Tardis `trades` files. The side is already the taker's. */
 export const tardisCsv: Format = csvFormat({
@@ -39,8 +36,8 @@ export const tardisCsv: Format = csvFormat({
     draft.side = row.is(at.side, 'unknown') ? Side.unknown : sideOf(row.text(at.side));
     const id = row.text(at.id);
     // Kraken's v1 feed had no ids, and other venues may have none.
-    draft.needsId = NUMBERED.test(draft.exchange) && draft.exchange !== 'KRAKEN';
-    if (NUMBERED.test(draft.exchange)) setTradeNumber(draft, id);
+    draft.needsId = numbersItsTrades(draft.exchange) && draft.exchange !== 'KRAKEN';
+    if (numbersItsTrades(draft.exchange)) setTradeNumber(draft, id);
     else draft.textId = id;
     return true;
   },

@@ -49,7 +49,7 @@ export function silverRows(
       quantity: { kind: 'fixed', width: 4, words: trades.quantities.subarray(0, 4 * length) },
       currency: ofMarket('quote'),
       side: { kind: 'dictionary', codes: trades.sides.subarray(0, length), values: SIDES },
-      trade_conditions: conditionLists(trades),
+      trade_conditions: trades.statedConditions.length > 0 ? statedLists(trades) : conditionLists(trades),
       source_sequence: integerColumn(trades.tradeNumbers.subarray(0, length), 2),
       ingestion_timestamp: receiveTimes(trades, numbersOf(bronze.columns.kafka_timestamp)),
       platform_sequence: takeColumn(bronze.columns.offset, bronzeRows),
@@ -60,6 +60,7 @@ export function silverRows(
       source_ordinal: integerColumn(ordinals, 1),
       validation_timestamp: constantColumn('timestamptz', context.nowMicros, length),
       bronze_ingestion_timestamp: takeColumn(bronze.columns.ingestion_timestamp, bronzeRows),
+      ...(trades.schemaIds.length > 0 && { schema_id: schemaIds(trades) }),
     },
   };
 }
@@ -82,6 +83,25 @@ function conditionLists({ conditions, length }: ValidTrades): Column {
     offsets,
     items: { kind: 'dictionary', codes, values: CONDITIONS.map((name) => name ?? '') },
   };
+}
+
+/** As `conditionLists`, for a batch in which some records have lists of their own. */
+function statedLists({ statedConditions, conditions, length }: ValidTrades): Column {
+  const offsets = new Int32Array(length + 1);
+  const items: string[] = [];
+  for (let row = 0; row < length; row++) {
+    for (const item of statedConditions[row] ?? [CONDITIONS[conditions[row]]])
+      if (item !== undefined) items.push(item);
+    offsets[row + 1] = items.length;
+  }
+  return { kind: 'list', offsets, items: dictionaryColumn(items) };
+}
+
+function schemaIds({ schemaIds: ids, length }: ValidTrades): Column {
+  return integerColumn(
+    Float64Array.from({ length }, (_, row) => ids[row] ?? NaN),
+    1,
+  );
 }
 
 function optionalTexts(texts: readonly (string | undefined)[], length: number): Column {

@@ -22,6 +22,8 @@ export class ValidTrades {
   /** Sparse. */
   readonly textIds: (string | undefined)[] = [];
   readonly vendorData: (string | undefined)[] = [];
+  readonly statedConditions: (readonly string[] | undefined)[] = [];
+  readonly schemaIds: (number | undefined)[] = [];
   private readonly codes = new Map<Market, number>();
 
   constructor(private readonly expectedLength: number) {}
@@ -43,6 +45,8 @@ export class ValidTrades {
     this.tradeNumbers[row] = draft.tradeNumber;
     if (draft.textId !== '') this.textIds[row] = draft.textId;
     if (draft.vendorData !== undefined) this.vendorData[row] = draft.vendorData;
+    if (draft.statedConditions !== undefined) this.statedConditions[row] = draft.statedConditions;
+    if (draft.schemaId !== undefined) this.schemaIds[row] = draft.schemaId;
   }
 
   private learn(market: Market): number {

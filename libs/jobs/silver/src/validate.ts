@@ -153,7 +153,7 @@ class Validator implements RecordSink, Validated {
         source_id: textAt(this.texts.topic, row),
         kafka_partition: numbers.partition[row],
         kafka_offset: numbers.offset[row],
-        schema_id: null,
+        schema_id: this.draft.schemaId ?? null,
       },
     });
   }
