@@ -1,8 +1,10 @@
 import { addCounts, type Counts, type Lakehouse } from '@tickberg/lakehouse';
 import type { Job, JobContext, Settings, StepResult } from '@tickberg/runtime';
 import { TickbergError } from '@tickberg/schema';
+import { SchemaRegistry } from '@tickberg/transport';
 import { Subscription } from './subscription';
 import { TopicIntake } from './topic-intake';
+import { WriterSchemas } from './writer-schemas';
 
 /** Kafka to bronze, one row for each message. */
 export function bronzeJob(lakehouse: Lakehouse, { kafka }: Settings, context: JobContext): Job {
@@ -14,6 +16,8 @@ export function bronzeJob(lakehouse: Lakehouse, { kafka }: Settings, context: Jo
     );
   }
   const { log, flags } = context;
+  const { schema_registry_url: url, skip_lost: skipsLost } = kafka;
+  const schemas = url === undefined ? undefined : new WriterSchemas(new SchemaRegistry(url));
   const subscription = new Subscription(kafka, context);
   const intakes = new Map<string, TopicIntake>();
 
@@ -22,10 +26,7 @@ export function bronzeJob(lakehouse: Lakehouse, { kafka }: Settings, context: Jo
     for (const [topic, exchange] of exchangeByTopic) {
       if (intakes.has(topic)) continue;
       const goal = flags.once === true ? await source.watermarks(topic) : undefined;
-      intakes.set(
-        topic,
-        new TopicIntake(lakehouse, { topic, exchange, log, goal, skipsLost: kafka.skip_lost }),
-      );
+      intakes.set(topic, new TopicIntake(lakehouse, { topic, exchange, log, goal, skipsLost, schemas }));
     }
     let hasMore = false;
     let counts: Counts | undefined;

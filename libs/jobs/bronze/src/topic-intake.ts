@@ -6,6 +6,7 @@ import { bronzeTable, TickbergError, type BronzeRecord } from '@tickberg/schema'
 import { recordOf, type Claim, type PartitionLog, type Watermarks } from '@tickberg/transport';
 import { bookmarkProperty, bookmarksIn, bookmarkText, type Bookmark } from './bookmark';
 import { readPartition, type Reading } from './read-partition';
+import type { WriterSchemas } from './writer-schemas';
 
 /** A step holds about this much, and nothing is fetched between steps. */
 const STEP_BYTES = 32 << 20;
@@ -22,6 +23,8 @@ export interface IntakeOptions {
   readonly exchange: string;
   readonly log: Log;
   readonly skipsLost: boolean;
+  /** With a schema registry. */
+  readonly schemas: WriterSchemas | undefined;
   /** Where each partition ends for a single pass. */
   readonly goal: readonly Watermarks[] | undefined;
 }
@@ -64,7 +67,8 @@ export class TopicIntake {
       );
     }
 
-    const records = this.recordsOf(readings);
+    const received = this.recordsOf(readings);
+    const records = (await this.options.schemas?.attach(received)) ?? received;
     // An empty partition gets its first bookmark along with other work, so that an unused topic makes no table.
     const hasWork = records.length > 0 || moves.some(({ from }) => from !== undefined) || hasMore;
     if (hasWork) {

@@ -1,3 +1,3 @@
-export { KafkaDestination } from './destination';
+export { KafkaDestination, type Encode } from './destination';
 export { GroupMember, type Claim } from './group-member';
 export { TopicReader, type PartitionLog, type Watermarks } from './topic-reader';
