@@ -14,6 +14,7 @@ import {
   WORKSPACE_ROOT,
 } from '@tickberg/testkit';
 import { Kafka, logLevel } from 'kafkajs';
+import { startTestRegistry } from '../../../libs/transport/src/test-registry';
 
 const BROKER = '127.0.0.1:19092';
 const MARKETS = [
@@ -129,4 +130,24 @@ test('run takes every trade through Kafka to gold, and rides out the loss of the
   const { topics } = await withAdmin((admin) => admin.fetchTopicMetadata({ topics: TOPICS }));
   const partitionsOf = (topic) => topics.find(({ name }) => name === topic).partitions.length;
   expect(TOPICS.map(partitionsOf)).toEqual([40, 20, 20]);
+});
+
+test('trades that travel as Avro reach gold the same, and repair fills what the sockets lost', async () => {
+  const registry = await startTestRegistry();
+  try {
+    const at = settingsWith({ encoding: 'avro', schema_registry_url: registry.url });
+    running = startTickberg(['run', ...at]);
+    await eventually(() => expect(logged(/fetched what gold lacked/)).toHaveLength(3));
+    for (const { venue } of MARKETS) simulator.inject(venue, { kind: 'lose-messages', count: 3 });
+    await moreTrades(60);
+    simulator.pause();
+    await expectTrueTrades(at);
+    running.child.kill('SIGTERM');
+    expect((await running.exit).code).toBe(0);
+    const [id] = registry.subjects.get('market.crypto.trades-value');
+    for (const { venue } of MARKETS)
+      expect(await sql(`SELECT max(schema_id) id FROM silver_${venue}_trades`, at)).toEqual([{ id }]);
+  } finally {
+    await registry.close();
+  }
 });
