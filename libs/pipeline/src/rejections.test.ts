@@ -11,6 +11,7 @@ const BAD_LINES = [
   ['deserialization_failed_or_null_fields', 'not a frame'],
   ['deserialization_failed_or_null_fields', frame({ p: 'dear' })],
   ['deserialization_failed_or_null_fields', frame({ t: 1.5 })],
+  ['deserialization_failed_or_null_fields', `{"stream":"btcusdt@trade","data":${frame({ e: null })}}`],
   ['price_is_null', frame({ p: null, q: '-1' })],
   ['price_must_be_positive', frame({ p: '0.000' })],
   ['quantity_is_null', frame({ q: undefined })],

@@ -39,6 +39,8 @@ export interface LoopOptions {
   readonly report: HealthReport;
   /** Starts the next drain before its trigger. */
   readonly bell?: Bell;
+  /** End at the first fault, as `--once` does. */
+  readonly givesUp?: boolean;
 }
 
 /** Steps until everything that was there at the start is done. */
@@ -63,7 +65,7 @@ export async function runOnTrigger(job: Job, options: LoopOptions): Promise<void
       await bell.wait(clock, Math.min(triggerMs, startedMs + triggerMs - clock.nowMs()), signal);
     } catch (error) {
       if (signal.aborted) return;
-      if (!isRetryable(error)) throw error;
+      if (options.givesUp === true || !isRetryable(error)) throw error;
       const retryMs = backoffMs(++failures, MAX_RETRY_MS);
       log.warn({ retry_ms: retryMs }, messageOf(error));
       report(part, messageOf(error));

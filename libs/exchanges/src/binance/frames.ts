@@ -16,7 +16,13 @@ export const binanceFrames: FrameDialect = {
 
   read(frame, { draft, markets }, emit) {
     const event = objectOf(objectOf(frame).data ?? frame);
-    if (event.e !== 'trade' && event.e !== 'aggTrade') return false;
+    if (event.e !== 'trade' && event.e !== 'aggTrade') {
+      // It must not pass for another channel's message.
+      if (!/@(trade|aggTrade)$/.test(textOf(objectOf(frame).stream))) return false;
+      draft.reset().malformed = 'it is on a stream of trades, but is no trade event';
+      emit();
+      return true;
+    }
     markets.setFromText(draft.reset(), textOf(event.s));
     setEventFields(draft, event);
     if (event.e === 'trade') setTradeNumber(draft, textOf(event.t));

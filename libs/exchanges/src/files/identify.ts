@@ -37,8 +37,7 @@ export function identify(
   })
     .sort((a, b) => b.recognition.score - a.recognition.score)
     .at(0);
-  if (best === undefined)
-    throw new TickbergError('input', `its format is unknown. tickberg reads ${KNOWN_FILES}`);
+  if (best === undefined) throw new TickbergError('input', whyUnknown(text));
   const { format, recognition } = best;
   const exchange = venueOf(recognition, hints);
   if (isWhole && !holdsTrades(head, format, recognition))
@@ -48,6 +47,14 @@ export function identify(
     ? { pairs: symbol === undefined ? undefined : [symbol] }
     : { symbol };
   return { format, exchange, context: { ...recognition.context, ...market } };
+}
+
+function whyUnknown(text: string): string {
+  const [firstLine] = text.slice(0, 4096).split('\n');
+  if (/\r./.test(firstLine)) return 'its lines end in a carriage return alone. Save it with LF or CRLF';
+  if (/^[^{[]*([;\t]).*\1/.test(firstLine))
+    return 'its fields are separated by semicolons or tabs. Save it as CSV with commas and decimal points';
+  return `its format is unknown. tickberg reads ${KNOWN_FILES}`;
 }
 
 /** A flag may name a sibling venue that shares the layout, but not one that the content rules out. */

@@ -31,10 +31,11 @@ export function tallyOf({ incoming, isNew, rejections, replaced }: Holdings): Ta
 /** Gold never sees the bytes that a trade came in, so the DLQ gets the trade itself, as JSON. */
 export function rejectedOf({ incoming, rejections }: Holdings, exchange: string): Rejected[] {
   const batch: Batch = takeRows(incoming.batch, Int32Array.from(rejections.keys()));
-  const [writers, batches, offsets] = [
+  const [writers, batches, offsets, schemaIds] = [
     batch.columns.writer_id,
     batch.columns.batch_no,
     batch.columns.platform_sequence,
+    batch.columns.schema_id,
   ].map(numbersOf);
   // Without the time of arrival, a trade gives the same record each time its file is imported.
   const fields = TRADE_FIELDS.filter(({ name }) => name !== 'ingestion_timestamp');
@@ -54,7 +55,7 @@ export function rejectedOf({ incoming, rejections }: Holdings, exchange: string)
       source_id: textAt(batch.columns.source_id, index),
       kafka_partition: null,
       kafka_offset: offsets[index],
-      schema_id: null,
+      schema_id: Number.isNaN(schemaIds[index]) ? null : schemaIds[index],
     },
   }));
 }

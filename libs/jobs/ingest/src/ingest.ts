@@ -44,7 +44,7 @@ export async function ingest(
   );
   const results = await Promise.allSettled([
     capturing.finally(stop),
-    outlet.run(report).finally(stop),
+    outlet.run(report, once === true).finally(stop),
     watchMemory(report, surroundings),
   ]);
   given.signal.removeEventListener('abort', stop);

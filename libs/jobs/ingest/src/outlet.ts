@@ -41,11 +41,11 @@ export class Outlet implements PatientOutlet {
   }
 
   /** Delivers on a timer until the signal aborts, and keeps what it cannot deliver yet. */
-  run(report: HealthReport): Promise<void> {
+  run(report: HealthReport, givesUp: boolean): Promise<void> {
     const { name, flushMs: triggerMs } = this.destination;
     return runOnTrigger(
       { step: () => this.deliverBatch() },
-      { ...this.surroundings, part: jobPart(name), triggerMs, report, bell: this.bell },
+      { ...this.surroundings, part: jobPart(name), triggerMs, report, bell: this.bell, givesUp },
     );
   }
 
