@@ -5,6 +5,7 @@ import { messageOf } from '@tickberg/iceberg';
 import { deliverToBronze } from '@tickberg/ingest-job';
 import { ohlcvJob } from '@tickberg/ohlcv-job';
 import {
+  afterPreparing,
   Bell,
   connect,
   drain,
@@ -77,8 +78,7 @@ export async function serveJobs(): Promise<void> {
 
   const loops = stages.map(async ({ name, job, bell }, index) => {
     const step: Job['step'] = async () => {
-      await lakehouse.prepare();
-      const result = await job.step();
+      const result = await afterPreparing(lakehouse, job).step();
       if (result.counts !== undefined) wake(index + 1);
       return result;
     };

@@ -14,7 +14,7 @@ export function jobPart(name: string): string {
 }
 
 /** A job that cannot commit is `failing`. Any other trouble, such as one venue being down, is `degraded`. */
-export class Health {
+class Health {
   private readonly parts = new Map<string, string | undefined>();
 
   readonly report: HealthReport = (part, problem) => void this.parts.set(part, problem);

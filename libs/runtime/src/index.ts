@@ -5,17 +5,25 @@ export { reportError, runProgram, settingsFor, withCommonOptions, type CommonOpt
 export { connect } from './connect';
 export { EncoderPool, serveEncoder } from './encoder-pool';
 export { jobPart, withHealthServer, type HealthReport } from './health';
-export { CAUGHT_UP, drain, isRetryable, OUTRUN, runOnTrigger, type Job, type StepResult } from './job';
+export {
+  CAUGHT_UP,
+  drain,
+  inTurn,
+  isRetryable,
+  OUTRUN,
+  runOnTrigger,
+  type Job,
+  type StepResult,
+} from './job';
 export {
   afterPreparing,
   asJobCommand,
   runJobApp,
   withServiceOptions,
   type JobContext,
-  type JobFactory,
   type ServiceOptions,
 } from './job-command';
-export { jobLog, type Log, type LogOutput } from './job-log';
+export { jobLog, type Log } from './job-log';
 export { toCount, toDuration, toExchange, toSpelling, toSymbol, toTime, withExample } from './options';
 export { printResult, type OutputFormat } from './output/print';
 export type { Result, Row } from './output/result';
@@ -32,5 +40,5 @@ export {
   type CaptureOptions,
   type IngestCommandOptions,
 } from './ingest-command';
-export { engineOption, type Engine, type JobFlags } from './job-flags';
+export { engineOption, type Engine } from './job-flags';
 export { queryTrino, type TrinoPage } from './trino';

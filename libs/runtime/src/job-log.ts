@@ -1,7 +1,7 @@
 import type { Log, LogOutput } from './log';
 import type { JobName, Settings } from './settings/schema';
 
-export type { Log, LogOutput };
+export type { Log };
 
 type Logging = JobName | 'ingest' | 'backfill' | 'run';
 

@@ -1,5 +1,5 @@
 import { IcebergError, messageOf } from '@tickberg/iceberg';
-import type { Counts } from '@tickberg/lakehouse';
+import { addCounts, type Counts } from '@tickberg/lakehouse';
 import { TickbergError } from '@tickberg/schema';
 import { backoffMs } from './backoff';
 import { Bell } from './bell';
@@ -41,6 +41,21 @@ export interface LoopOptions {
   readonly bell?: Bell;
   /** End at the first fault, as `--once` does. */
   readonly givesUp?: boolean;
+}
+
+/** One step made of a step for each item. */
+export async function inTurn<Item>(
+  items: Iterable<Item>,
+  step: (item: Item) => Promise<StepResult>,
+): Promise<StepResult> {
+  let hasMore = false;
+  let counts: Counts | undefined;
+  for (const item of items) {
+    const result = await step(item);
+    hasMore ||= result.hasMore;
+    if (result.counts !== undefined) counts = addCounts(counts ?? {}, result.counts);
+  }
+  return { hasMore, counts };
 }
 
 /** Steps until everything that was there at the start is done. */

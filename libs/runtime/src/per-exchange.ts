@@ -1,5 +1,4 @@
-import { addCounts, type Counts } from '@tickberg/lakehouse';
-import type { Job } from './job';
+import { inTurn, type Job } from './job';
 
 /** A job made of one for each venue. Venues are listed at every step, since their tables appear at any time. */
 export function perExchange(
@@ -8,17 +7,11 @@ export function perExchange(
 ): Job {
   const jobs = new Map<string, Job>();
   return {
-    async step() {
-      let hasMore = false;
-      let counts: Counts | undefined;
-      for (const exchange of await exchanges()) {
+    step: async () =>
+      inTurn(await exchanges(), (exchange) => {
         const job = jobs.get(exchange) ?? create(exchange);
         jobs.set(exchange, job);
-        const result = await job.step();
-        hasMore ||= result.hasMore;
-        if (result.counts !== undefined) counts = addCounts(counts ?? {}, result.counts);
-      }
-      return { hasMore, counts };
-    },
+        return job.step();
+      }),
   };
 }

@@ -6,7 +6,7 @@ const PRICE = 'decimal(24, 12)';
 /** Which writer committed a row, in which of its batches. */
 const BATCH_COLUMNS = { writer_id: 'long', batch_no: 'long' } as const;
 
-export const BRONZE_COLUMNS = {
+const BRONZE_COLUMNS = {
   raw_bytes: 'binary',
   format: 'string',
   context: 'string?',
@@ -41,7 +41,7 @@ export const TRADE_COLUMNS = {
   source_ordinal: 'int?',
 } as const;
 
-export const SILVER_COLUMNS = {
+const SILVER_COLUMNS = {
   ...TRADE_COLUMNS,
   validation_timestamp: 'timestamptz',
   bronze_ingestion_timestamp: 'timestamptz',
@@ -49,7 +49,7 @@ export const SILVER_COLUMNS = {
   ...BATCH_COLUMNS,
 } as const;
 
-export const DLQ_COLUMNS = {
+const DLQ_COLUMNS = {
   raw_record: 'binary',
   format: 'string',
   context: 'string?',
@@ -66,7 +66,7 @@ export const DLQ_COLUMNS = {
   dlq_date: 'date',
 } as const;
 
-export const GOLD_COLUMNS = {
+const GOLD_COLUMNS = {
   ...TRADE_COLUMNS,
   gold_ingestion_timestamp: 'timestamptz',
   exchange_date: 'date',
@@ -93,7 +93,7 @@ export const CANDLE_COLUMNS = {
   updated_at: 'timestamptz',
 } as const;
 
-export const GAP_COLUMNS = {
+const GAP_COLUMNS = {
   exchange: 'string',
   symbol: 'string',
   first_id: 'long',

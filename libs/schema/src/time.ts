@@ -56,10 +56,6 @@ export function parseEpochTime(text: string, digitsToMicros?: number): number | 
   return Number((whole + fraction).padEnd(length, '0').slice(0, Math.max(0, length)));
 }
 
-export function parseTime(text: string): number | undefined {
-  return parseEpochTime(text) ?? parseIsoTime(text);
-}
-
 /** `500ms`, `5s`, `1.5h`, `7d`: in microseconds. */
 export function parseDuration(text: string): number | undefined {
   const [, amount, unit] = /^(\d+(?:\.\d+)?) ?(ms|[smhdwy])$/.exec(text) ?? [];

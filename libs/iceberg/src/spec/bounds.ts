@@ -57,7 +57,7 @@ export function shortenUpperBound(text: string): string | undefined {
   return undefined;
 }
 
-export function encodeTwosComplement(value: bigint): Buffer {
+function encodeTwosComplement(value: bigint): Buffer {
   const magnitude = value < 0n ? ~value : value;
   const length = (magnitude.toString(2).length + 8) >> 3;
   return Buffer.from(
@@ -68,7 +68,7 @@ export function encodeTwosComplement(value: bigint): Buffer {
   );
 }
 
-export function decodeTwosComplement(bytes: Buffer): bigint {
+function decodeTwosComplement(bytes: Buffer): bigint {
   return bytes.length === 0 ? 0n : BigInt.asIntN(bytes.length * 8, BigInt(`0x${bytes.toString('hex')}`));
 }
 

@@ -56,7 +56,7 @@ export class LocalStorage implements Storage {
 }
 
 /** Iceberg paths are not percent-encoded, so dropping the scheme is all that it takes. */
-export function localPath(path: string): string {
+function localPath(path: string): string {
   const local = canonicalPath(path);
   if (!/^\w+:\/\//.test(local)) return local;
   throw new IcebergError(

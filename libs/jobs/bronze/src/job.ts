@@ -1,5 +1,5 @@
-import { addCounts, type Counts, type Lakehouse } from '@tickberg/lakehouse';
-import type { Job, JobContext, Settings, StepResult } from '@tickberg/runtime';
+import type { Lakehouse } from '@tickberg/lakehouse';
+import { inTurn, type Job, type JobContext, type Settings, type StepResult } from '@tickberg/runtime';
 import { TickbergError } from '@tickberg/schema';
 import { SchemaRegistry } from '@tickberg/transport';
 import { Subscription } from './subscription';
@@ -28,15 +28,8 @@ export function bronzeJob(lakehouse: Lakehouse, { kafka }: Settings, context: Jo
       const goal = flags.once === true ? await source.watermarks(topic) : undefined;
       intakes.set(topic, new TopicIntake(lakehouse, { topic, exchange, log, goal, skipsLost, schemas }));
     }
-    let hasMore = false;
-    let counts: Counts | undefined;
-    for (const [topic, intake] of intakes) {
-      if (!exchangeByTopic.has(topic)) continue;
-      const result = await intake.step(source);
-      hasMore ||= result.hasMore;
-      if (result.counts !== undefined) counts = addCounts(counts ?? {}, result.counts);
-    }
-    return { hasMore, counts };
+    const current = [...intakes].filter(([topic]) => exchangeByTopic.has(topic));
+    return inTurn(current, ([, intake]) => intake.step(source));
   }
 
   return {

@@ -40,7 +40,9 @@ export async function advance(
 
   const state = { ...positionState(gold, increment.to), ...followedState(table, gold) };
   const changed = await commitCandles(table, windows, candles, nowMicros, state);
-  return changed === undefined ? OUTRUN : { hasMore: increment.hasMore, counts: { candles: changed } };
+  return changed === undefined
+    ? OUTRUN
+    : { hasMore: increment.hasMore, counts: { [timeframe.name]: changed } };
 }
 
 function weigh(file: DataFile): number {

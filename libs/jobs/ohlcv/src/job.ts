@@ -1,5 +1,5 @@
-import { addCounts, type Counts, type Lakehouse } from '@tickberg/lakehouse';
-import { CAUGHT_UP, restartsIn, type Job, type JobContext, type Settings } from '@tickberg/runtime';
+import type { Lakehouse } from '@tickberg/lakehouse';
+import { CAUGHT_UP, inTurn, restartsIn, type Job, type JobContext, type Settings } from '@tickberg/runtime';
 import { TickbergError, TIMEFRAMES } from '@tickberg/schema';
 import { advance } from './advance';
 import { GoldMinutes } from './gold-minutes';
@@ -14,22 +14,10 @@ export function ohlcvJob(lakehouse: Lakehouse, settings: Settings, context?: Job
     return rebuildJob(lakehouse, settings, minutes, context);
   }
   return {
-    async step() {
-      let hasMore = false;
-      let counts: Counts | undefined;
-      for (const [index, each] of TIMEFRAMES.entries()) {
-        const result = await advance(
-          lakehouse,
-          minutes,
-          each,
-          index === 0 ? undefined : TIMEFRAMES[index - 1],
-        );
-        hasMore ||= result.hasMore;
-        if (result.counts !== undefined)
-          counts = addCounts(counts ?? {}, { [each.name]: result.counts.candles ?? 0 });
-      }
-      return { hasMore, counts };
-    },
+    step: () =>
+      inTurn(TIMEFRAMES.entries(), ([index, each]) =>
+        advance(lakehouse, minutes, each, index === 0 ? undefined : TIMEFRAMES[index - 1]),
+      ),
   };
 }
 

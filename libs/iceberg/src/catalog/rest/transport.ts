@@ -28,7 +28,9 @@ export class Transport {
     const reply = await (isWrite ? this.send(url, { ...request, body }) : this.read(url, request));
     if (reply instanceof NoReply) {
       const kind = isWrite && reply.mayHaveArrived ? 'commit-unknown' : 'unavailable';
-      throw this.failure(kind, `did not answer (${reply.message}). Check catalog.uri`, reply);
+      // A catalog reads table metadata from storage, and hangs while that is down.
+      const storage = reply.message === 'timed out' ? ', and that the S3 behind it is up (s3.endpoint)' : '';
+      throw this.failure(kind, `did not answer (${reply.message}). Check catalog.uri${storage}`, reply);
     }
     if (reply.status >= 300) throw this.refusal(reply, isWrite);
     const json = objectIn(reply.text, parseExactJson);
