@@ -10,16 +10,7 @@ export {
 } from './columns/build';
 export type { Batch, Column } from './columns/column';
 export { concatBatches } from './columns/concat';
-export {
-  bytesAt,
-  decimalAt,
-  dictionaryOf,
-  numbersOf,
-  rowsOf,
-  textAt,
-  valueAt,
-  wordsOf,
-} from './columns/read';
+export { bytesAt, decimalAt, dictionaryOf, numbersOf, rowsOf, textAt, wordsOf } from './columns/read';
 export { rowsWhere, takeColumn, takeRows } from './columns/take';
 export { IcebergError, isIcebergError, messageOf } from './error';
 export { groupBy } from './group-by';

@@ -1,8 +1,9 @@
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync } from 'node:fs';
 import {
   binanceTradeRow,
   candleValues,
   eventually,
+  krakenRow,
   makeOrders,
   Random,
   referenceCandles,
@@ -49,5 +50,32 @@ test("after kill -9 the jobs' own apps finish what an import began, and importin
   expect(await tickbergRows(['import', file, ...at])).toMatchObject([{ new: 0, duplicate: trades.length }]);
   expect(await tickbergRows(['dlq', ...at])).toMatchObject([
     { line: trades.length + 1, raw_record: '1,2,3' },
+  ]);
+});
+
+test('silver and gold can each be limited to a venue, and run side by side', async () => {
+  const folder = scratch.folder();
+  const at = ['--warehouse', folder];
+  const some = trades.slice(0, 50);
+  await tickbergRows([
+    'import',
+    scratch.file('BTCUSDT.csv', some.map(binanceTradeRow)),
+    scratch.file('XBTEUR.csv', some.map(krakenRow)),
+    ...at,
+  ]);
+  for (const name of readdirSync(`${folder}/market_data`)) {
+    if (!name.startsWith('bronze')) rmSync(`${folder}/market_data/${name}`, { recursive: true });
+  }
+  const once = (job, venue) => succeeded(startTickberg([job, '--once', '--exchange', venue, ...at]));
+  const held = () =>
+    tickbergRows(['sql', 'SELECT exchange, count(*) n FROM gold_crypto_trades GROUP BY 1 ORDER BY 1', ...at]);
+  await once('silver', 'kraken');
+  await once('gold', 'binance');
+  expect(await held()).toEqual([]);
+  await once('silver', 'binance');
+  await Promise.all([once('gold', 'binance'), once('gold', 'kraken')]);
+  expect(await held()).toEqual([
+    { exchange: 'BINANCE', n: 50 },
+    { exchange: 'KRAKEN', n: 50 },
   ]);
 });

@@ -7,6 +7,7 @@ const MAX_RECORD_BYTES = 64 << 20;
 export interface Block {
   readonly bytes: Buffer;
   readonly offset: number;
+  readonly lineCount: number;
   readonly context: RecordContext;
 }
 
@@ -30,7 +31,9 @@ export async function* blocksOf(
     while (pendingBytes > windowBytes) {
       const bytes = pending.length === 1 ? pending[0] : Buffer.concat(pending);
       const cut = format.cut(bytes.subarray(0, windowBytes), context);
-      if (cut.end > 0) yield { bytes: bytes.subarray(0, cut.end), offset, context: { ...context, line } };
+      const lineCount = countNewlines(bytes, 0, cut.end);
+      if (cut.end > 0)
+        yield { bytes: bytes.subarray(0, cut.end), offset, lineCount, context: { ...context, line } };
       else if (windowBytes >= MAX_RECORD_BYTES) {
         throw new TickbergError(
           'input',
@@ -40,10 +43,12 @@ export async function* blocksOf(
       windowBytes = cut.end > 0 ? blockBytes : 2 * windowBytes;
       context = cut.context;
       offset += cut.end;
-      line += countNewlines(bytes, 0, cut.end);
+      line += lineCount;
       pending = [bytes.subarray(cut.end)];
       pendingBytes -= cut.end;
     }
   }
-  if (pendingBytes > 0) yield { bytes: Buffer.concat(pending), offset, context: { ...context, line } };
+  const bytes = Buffer.concat(pending);
+  if (bytes.length > 0)
+    yield { bytes, offset, lineCount: countNewlines(bytes, 0, bytes.length), context: { ...context, line } };
 }

@@ -1,6 +1,9 @@
 import type { TradeFile } from '@tickberg/exchanges';
 import type { BronzeRecord } from '@tickberg/schema';
 
+/** Short lines are many to a megabyte, and the later layers' memory goes by rows. */
+const BATCH_LINES = 80_000;
+
 export interface FileBatch {
   readonly exchange: string;
   readonly records: readonly BronzeRecord[];
@@ -20,13 +23,13 @@ export async function* fileBatches(
   { batchBytes, blockBytes }: BatchSizes,
 ): AsyncGenerator<FileBatch, undefined> {
   let batch = { exchange: '', records: [] as BronzeRecord[], storedBytes: 0 };
-  let bytesInBatch = 0;
+  let [bytesInBatch, linesInBatch] = [0, 0];
   for await (const file of files) {
-    for await (const { bytes, offset, context } of file.blocks(blockBytes)) {
-      if (batch.exchange !== file.exchange || bytesInBatch >= batchBytes) {
+    for await (const { bytes, offset, context, lineCount } of file.blocks(blockBytes)) {
+      if (batch.exchange !== file.exchange || bytesInBatch >= batchBytes || linesInBatch >= BATCH_LINES) {
         if (batch.records.length > 0) yield batch;
         batch = { exchange: file.exchange, records: [], storedBytes: 0 };
-        bytesInBatch = 0;
+        bytesInBatch = linesInBatch = 0;
       }
       const source = {
         format: file.format,
@@ -37,6 +40,7 @@ export async function* fileBatches(
       batch.records.push({ ...source, bytes, offset, receivedMicros });
       batch.storedBytes += (bytes.length / file.contentBytes) * file.storedBytes;
       bytesInBatch += bytes.length;
+      linesInBatch += lineCount;
     }
   }
   if (batch.records.length > 0) yield batch;

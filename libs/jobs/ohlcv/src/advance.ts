@@ -2,10 +2,11 @@ import type { DataFile } from '@tickberg/iceberg';
 import { planIncrement, positionIn, positionState, type Lakehouse } from '@tickberg/lakehouse';
 import { CAUGHT_UP, OUTRUN, type StepResult } from '@tickberg/runtime';
 import { GOLD_TABLE, type Timeframe } from '@tickberg/schema';
-import { candlesIn, commitCandles, possiblyAgedOut } from './candle-table';
 import { followedState, followForeignChanges, hasFollowed } from './follow';
 import type { GoldMinutes } from './gold-minutes';
+import { candlesIn, possiblyAgedOut } from './read-candles';
 import { rollUpMarkets } from './roll-up';
+import { commitCandles } from './write-candles';
 
 const STEP_ROWS = 1_000_000;
 const STEP_FILES = 400;

@@ -15,10 +15,11 @@ import {
   type Candle,
   type Timeframe,
 } from '@tickberg/schema';
-import { candlesIn, commitCandles } from './candle-table';
 import { CANDLE_TIME, GOLD_TIME, rangeOfFile } from './files-in-time';
 import type { GoldMinutes } from './gold-minutes';
+import { candlesIn } from './read-candles';
 import { rollUpMarkets } from './roll-up';
+import { commitCandles } from './write-candles';
 import { everyMarketIn, inWholePeriods, joinRanges, marketDayKey, type TimeRange } from './windows';
 
 /** At most about this many 1m candles are in memory at once. */

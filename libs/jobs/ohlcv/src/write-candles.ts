@@ -1,20 +1,7 @@
-import {
-  batchOf,
-  dictionaryOf,
-  readFile,
-  scanTable,
-  wordsOf,
-  writeDataFiles,
-  type DataFile,
-  type FileTask,
-  type Properties,
-  type Table,
-} from '@tickberg/iceberg';
-import { commitStep, foreignChangeMark, nextBatch, Tally } from '@tickberg/lakehouse';
+import { batchOf, writeDataFiles, type DataFile, type Properties, type Table } from '@tickberg/iceberg';
+import { commitStep, nextBatch, Tally } from '@tickberg/lakehouse';
 import {
   candleRow,
-  candlesOf,
-  dayOf,
   floorTo,
   formatTime,
   TickbergError,
@@ -23,7 +10,8 @@ import {
 } from '@tickberg/schema';
 import { brokenInvariant } from '@tickberg/validation';
 import { CANDLE_TIME, filesInRanges } from './files-in-time';
-import { marketDayKey, windowKey, type MarketDay, type Selection, type Windows } from './windows';
+import { readAll } from './read-candles';
+import { windowKey, type Selection } from './windows';
 
 /** The current stretch of this many windows has a file of its own, so a trigger rewrites only that. */
 const WINDOWS_A_STRETCH = 24;
@@ -32,47 +20,6 @@ interface Replacement {
   readonly add: DataFile[];
   readonly remove: DataFile[];
   readonly changedCount: number;
-}
-
-/** The stored candles inside the windows, which may be of a wider timeframe. */
-export async function candlesIn(table: Table, windows: Selection): Promise<StoredCandle[]> {
-  const files = await readAll(table, await filesInRanges(table, CANDLE_TIME, windows.ranges()));
-  return files.filter((candle) => windows.has(candle));
-}
-
-/** The days of which the table holds no candle of that market, though it once may have. */
-export async function possiblyAgedOut(
-  table: Table,
-  windows: Windows,
-  nowMicros: number,
-): Promise<MarketDay[]> {
-  const recentFrom = foreignChangeMark(table) === '' ? dayOf(nowMicros) - 1 : Infinity;
-  const missing = new Map(
-    windows
-      .marketDays()
-      .filter(({ day }) => day < recentFrom)
-      .map((each) => [marketDayKey(each), each]),
-  );
-  if (missing.size === 0) return [];
-  const days = Int32Array.from(missing.values(), ({ day }) => day).sort();
-  const filter = { window_date: days.length > 32 ? { min: days[0], max: days.at(-1) } : [...days] };
-  for await (const { length, columns } of scanTable(table, {
-    columns: ['exchange', 'symbol', 'window_date'],
-    filter,
-  })) {
-    const [exchanges, symbols] = [columns.exchange, columns.symbol].map(dictionaryOf);
-    const dates = wordsOf(columns.window_date);
-    for (let row = 0; row < length; row++) {
-      missing.delete(
-        marketDayKey({
-          exchange: exchanges.values[exchanges.codes[row]],
-          symbol: symbols.values[symbols.codes[row]],
-          day: dates[row],
-        }),
-      );
-    }
-  }
-  return [...missing.values()];
 }
 
 /** Makes `candles` the table's only ones inside the windows. Gives how many rows changed, or undefined if a rival won. */
@@ -145,12 +92,6 @@ async function replaceCandles(
     ...(await write(rows.filter(({ startMicros }) => startMicros >= currentFrom))),
   ];
   return { add, remove: tasks.map(({ file }) => file), changedCount };
-}
-
-async function readAll(table: Table, tasks: readonly FileTask[]): Promise<StoredCandle[]> {
-  const batches: StoredCandle[][] = [];
-  for (const task of tasks) for await (const batch of readFile(table, task)) batches.push(candlesOf(batch));
-  return batches.flat();
 }
 
 function checkInvariants(candle: Candle, table: Table): void {
