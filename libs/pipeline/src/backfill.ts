@@ -10,7 +10,7 @@ import {
 import { idCount, type Lakehouse } from '@tickberg/lakehouse';
 import type { Settings } from '@tickberg/runtime';
 import type { Message } from '@tickberg/schema';
-import { BULK_BATCH_BYTES, Lockstep } from './lockstep';
+import { BULK_BATCH_BYTES, Conveyor } from './conveyor';
 
 /** What a `kill -9` can lose of a slow fetch. */
 const COMMIT_EVERY_MS = 3000;
@@ -36,7 +36,7 @@ export async function backfillMarket(
   surroundings: Surroundings,
 ): Promise<BackfillSummary> {
   const venue = venueOf(connectorNamed(options.exchange), settings, [options.symbol]);
-  const layers = new Lockstep(lakehouse, settings);
+  const layers = new Conveyor(lakehouse, settings);
   const { clock } = surroundings;
   const batch: Message[] = [];
   let committedMs = clock.nowMs();

@@ -5,7 +5,7 @@ import { tradeFilesAt, type FileHints, type TradeFile } from '@tickberg/exchange
 import type { Lakehouse } from '@tickberg/lakehouse';
 import type { Settings } from '@tickberg/runtime';
 import { TickbergError } from '@tickberg/schema';
-import { BULK_BATCH_BYTES, Lockstep } from './lockstep';
+import { BULK_BATCH_BYTES, Conveyor } from './conveyor';
 import { summarise, type ImportSummary } from './summary';
 
 export interface ImportOptions extends FileHints {
@@ -32,7 +32,7 @@ export async function importFiles(
   const importMicros = lakehouse.nowMicros() + randomInt(1000);
   const errors: TickbergError[] = [];
   const exchanges = new Set<string>();
-  const layers = new Lockstep(lakehouse, settings);
+  const layers = new Conveyor(lakehouse, settings);
   const sizes = await Promise.all(
     paths.map((path) =>
       stat(path).then(

@@ -66,6 +66,12 @@ export function lengthOf(column: Column): number {
   return column.kind === 'dictionary' ? column.codes.length : column.offsets.length - 1;
 }
 
+/** Whether every row has the same words. It is one native comparison, which a varied column leaves at once. */
+export function isConstant(words: Int32Array, width: number): boolean {
+  const bytes = new Uint8Array(words.buffer, words.byteOffset, words.byteLength);
+  return Buffer.compare(bytes.subarray(4 * width), bytes.subarray(0, -4 * width)) === 0;
+}
+
 export function byteSizeOf(batch: Batch): number {
   return Object.values(batch.columns).reduce((sum, column) => sum + columnBytes(column), 0);
 }

@@ -1,4 +1,4 @@
-import { mapColumns, type Batch, type Column } from './column';
+import { isConstant, mapColumns, type Batch, type Column } from './column';
 
 /** The given rows, in the given order. */
 export function takeRows<Name extends string>(batch: Batch<Name>, rows: Int32Array): Batch<Name> {
@@ -19,10 +19,8 @@ export function takeColumn(column: Column, rows: Int32Array): Column {
   switch (column.kind) {
     case 'fixed':
       return { ...column, words: takeWords(column.words, column.width, rows), nulls };
-    case 'dictionary': {
-      const codes = column.values.length > 1 ? takeWords(column.codes, 1, rows) : new Int32Array(rows.length);
-      return { ...column, codes, nulls };
-    }
+    case 'dictionary':
+      return { ...column, codes: takeWords(column.codes, 1, rows), nulls };
     case 'bytes': {
       const offsets = takeOffsets(column.offsets, rows);
       return { kind: 'bytes', offsets, bytes: takeBytes(column.bytes, column.offsets, rows, offsets), nulls };
@@ -45,9 +43,18 @@ function takeFlags(flags: Uint8Array, rows: Int32Array): Uint8Array {
 }
 
 function takeWords(words: Int32Array, width: number, rows: Int32Array): Int32Array {
+  // Many columns hold one value. Finding that out pays only when many rows are taken.
+  const share = (rows.length * width) / words.length;
+  if (share > 1 / 8 && share <= 1 && isConstant(words, width)) return words.slice(0, rows.length * width);
   const taken = new Int32Array(rows.length * width);
-  for (let index = 0, to = 0; index < rows.length; index++) {
-    for (let from = rows[index] * width, end = from + width; from < end;) taken[to++] = words[from++];
+  if (width === 1) for (let index = 0; index < rows.length; index++) taken[index] = words[rows[index]];
+  else {
+    for (let index = 0, to = 0; index < rows.length; index++) {
+      for (let from = rows[index] * width, end = from + width; from < end; from += 2, to += 2) {
+        taken[to] = words[from];
+        taken[to + 1] = words[from + 1];
+      }
+    }
   }
   return taken;
 }

@@ -1,4 +1,11 @@
-import type { Batch, BytesColumn, Column, DictionaryColumn, FixedColumn } from '../columns/column';
+import {
+  isConstant,
+  type Batch,
+  type BytesColumn,
+  type Column,
+  type DictionaryColumn,
+  type FixedColumn,
+} from '../columns/column';
 import { textAt, valueAt } from '../columns/read';
 import { compareScalars, encodeBound, shortenLowerBound, shortenUpperBound } from '../spec/bounds';
 import type { ColumnStatistics } from '../spec/manifest';
@@ -44,6 +51,7 @@ function boundsOf(column: Column, type: FieldType): Bounds {
 function extremeFixedRows({ words, width, nulls }: FixedColumn): [number, number] {
   let least = nulls?.indexOf(0) ?? 0;
   let greatest = least;
+  if (isConstant(words, width)) return [least, greatest];
   for (let row = least + 1, length = words.length / width; row < length; row++) {
     if (nulls !== undefined && nulls[row] === 1) continue;
     if (isLess(words, width, greatest, row)) greatest = row;

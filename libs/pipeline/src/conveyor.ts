@@ -1,0 +1,73 @@
+import { goldJob } from '@tickberg/gold-job';
+import { BronzeWriter, type Lakehouse } from '@tickberg/lakehouse';
+import { ohlcvJob } from '@tickberg/ohlcv-job';
+import { drain, type Job, type Settings } from '@tickberg/runtime';
+import type { BronzeRecord } from '@tickberg/schema';
+import { silverJob } from '@tickberg/silver-job';
+
+export const BULK_BATCH_BYTES = 12 << 20;
+
+/** How many batches may be between bronze and gold, which bounds the memory. */
+const BATCHES_IN_FLIGHT = 3;
+/** A candle step rewrites the day's candles however few trades it takes, so it takes several batches. */
+const BATCHES_A_CANDLE_STEP = 4;
+
+/** For loading in bulk: the layers work at once, each on the next batch as soon as the one before has committed it. */
+export class Conveyor {
+  private readonly bronze: BronzeWriter;
+  private readonly jobs: readonly Job[];
+  /** The latest work of bronze, silver, gold and ohlcv. Each fails if anything that it waits for does. */
+  private readonly latest: Promise<unknown>[] = [];
+  private readonly inFlight: Promise<unknown>[] = [];
+  private batchCount = 0;
+
+  constructor(
+    private readonly lakehouse: Lakehouse,
+    settings: Settings,
+  ) {
+    this.bronze = new BronzeWriter(lakehouse);
+    this.jobs = [silverJob, goldJob, ohlcvJob].map((create) => create(lakehouse, settings));
+  }
+
+  /** Resolves when bronze has committed the records, and there is room for more. */
+  async push(exchange: string, records: readonly BronzeRecord[], ingestionMicros: number): Promise<void> {
+    await this.lakehouse.prepare();
+    const [silver, gold, ohlcv] = this.jobs;
+    const appended = this.queue(0, () => this.bronze.append(exchange, records, ingestionMicros));
+    void this.queue(1, () => drain(silver));
+    this.inFlight.push(this.queue(2, () => drain(gold)));
+    const waits = [appended, ...this.inFlight.splice(0, this.inFlight.length + 1 - BATCHES_IN_FLIGHT)];
+    if (++this.batchCount % BATCHES_A_CANDLE_STEP === 0) {
+      waits.push(this.latest[3]);
+      void this.queue(3, () => drain(ohlcv));
+    }
+    await this.settle(waits);
+  }
+
+  /** Takes all that is in bronze to the candles. */
+  async finish(): Promise<void> {
+    await this.lakehouse.prepare();
+    await this.settle(this.latest);
+    for (const job of this.jobs) await drain(job);
+  }
+
+  private queue(layer: number, work: () => Promise<unknown>): Promise<unknown> {
+    const queued = allOrFirstFailure([this.latest[layer - 1], this.latest[layer]]).then(work);
+    // `settle` reports it.
+    queued.catch(() => undefined);
+    return (this.latest[layer] = queued);
+  }
+
+  /** Nothing is still running when this fails. */
+  private async settle(work: readonly Promise<unknown>[]): Promise<void> {
+    await allOrFirstFailure(work).catch(async (error: unknown) => {
+      await Promise.allSettled(this.latest);
+      throw error;
+    });
+  }
+}
+
+/** Unlike `Promise.all`, it waits for them all before it fails. */
+async function allOrFirstFailure(work: readonly Promise<unknown>[]): Promise<void> {
+  for (const result of await Promise.allSettled(work)) if (result.status === 'rejected') throw result.reason;
+}
