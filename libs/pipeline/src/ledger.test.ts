@@ -1,5 +1,7 @@
 import { cpSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { commit, planFiles } from '@tickberg/iceberg';
+import { ohlcvJob } from '@tickberg/ohlcv-job';
+import { loadSettings } from '@tickberg/runtime';
 import { binanceFrame, candleValues, makeOrders, Random, referenceCandles, Scratch } from '@tickberg/testkit';
 import { TestLakehouse } from './test-lakehouse';
 
@@ -42,6 +44,13 @@ test('ids that another engine deletes become a deleted gap, and importing them a
   expect(await lake.rows('gold_trade_gaps')).toMatchObject([
     { first_id: 1020, last_id: 1049, status: 'deleted' },
   ]);
+  const left = [...trades.slice(0, 20), ...trades.slice(50, 70)];
+  expect((await lake.rows('gold_ohlcv_1m', 'window_start')).map(candleValues)).toEqual(
+    referenceCandles(left, 1),
+  );
+  expect((await lake.rows('gold_ohlcv_1d', 'window_start')).map(candleValues)).toEqual(
+    referenceCandles(left, 1440),
+  );
   expect((await lake.import(frames(trades.slice(0, 70)))).summary).toMatchObject({ new: 30, duplicate: 40 });
   expect(await lake.rows('gold_trade_gaps')).toMatchObject([
     { first_id: 1020, last_id: 1049, status: 'filled' },
@@ -86,4 +95,32 @@ test('a copied warehouse goes on by itself and leaves the original as it was', a
   );
   for (const table of await copy.lakehouse.tables())
     expect(JSON.stringify(table.metadata)).not.toContain(original.folder);
+});
+
+test('a rebuild that new trades overtake does not put old candles back', async () => {
+  const lake = new TestLakehouse(scratch.folder());
+  await lake.import(frames(trades.filter(({ id }) => id % 7 !== 0)));
+  await removeFiles(lake, 'gold_ohlcv_1m');
+  let rival;
+  const overtaken = (catalog) =>
+    Object.assign(Object.create(catalog), {
+      commitTable: async (...commit) => (
+        await (rival ??= lake.import(frames(trades))),
+        catalog.commitTable(...commit)
+      ),
+    });
+  const { settings } = await loadSettings({ environment: {} });
+  const context = {
+    flags: { from: 0, to: Date.now() * 1000 },
+    log: { info: () => undefined },
+    signal: new AbortController().signal,
+  };
+  await ohlcvJob(new TestLakehouse(lake.folder, overtaken).lakehouse, settings, context).step();
+  expect(rival).toBeDefined();
+  expect((await lake.rows('gold_ohlcv_1m', 'window_start')).map(candleValues)).toEqual(
+    referenceCandles(trades, 1),
+  );
+  expect((await lake.rows('gold_ohlcv_1h', 'window_start')).map(candleValues)).toEqual(
+    referenceCandles(trades, 60),
+  );
 });
