@@ -4,6 +4,7 @@ import { systemClock } from './clock';
 import { runProgram, settingsFor, withCommonOptions, type CommonOptions } from './command';
 import { connect } from './connect';
 import { jobPart, withHealthServer } from './health';
+import { keepHeapTight } from './heap';
 import { drain, runOnTrigger, type Job } from './job';
 import { JOB_FLAGS, type JobFlags } from './job-flags';
 import { jobLog, type Log } from './job-log';
@@ -54,6 +55,7 @@ export function asJobCommand(command: Command, name: JobName, load: () => Promis
     try {
       if (flags.once === true || job.isFinite === true) await drain(prepared, log, signal);
       else {
+        keepHeapTight();
         await withHealthServer(settings.port, log, async ({ report }) => {
           log.info('started');
           await runOnTrigger(prepared, {

@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import type { Lakehouse } from '@tickberg/lakehouse';
-import type { HealthReport, Settings } from '@tickberg/runtime';
+import { keepHeapTight, type HealthReport, type Settings } from '@tickberg/runtime';
 import { TickbergError, type Destination } from '@tickberg/schema';
 import { Capture } from './capture';
 import { Fetcher } from './fetcher';
@@ -26,6 +26,8 @@ export async function ingest(
 ): Promise<void> {
   const venues = configuredVenues(settings);
   if (venues.length === 0) throw new TickbergError('usage', NO_MARKETS);
+  // The flag is the process's, so in `run` it holds for the jobs' thread too.
+  keepHeapTight();
   const controller = new AbortController();
   const stop = (): void => controller.abort();
   given.signal.addEventListener('abort', stop);
