@@ -22,9 +22,17 @@ export { planFiles, type FileTask } from './scan/plan';
 export { columnBounds } from './scan/prune';
 export { liveRowCount, readFile, scanTable } from './scan/read';
 export type { DataFile } from './spec/manifest';
-export type { Properties, TableCreation } from './spec/metadata';
+export type { Properties, Snapshot, TableCreation } from './spec/metadata';
 export { FIRST_PARTITION_FIELD_ID } from './spec/partition';
-export { decimalShape, isDecimal, isList, type Field, type FieldType, type Value } from './spec/schema';
+export {
+  decimalShape,
+  isDecimal,
+  isList,
+  type Field,
+  type FieldType,
+  type Long,
+  type Value,
+} from './spec/schema';
 export { LocalStorage } from './storage/local';
 export { canonicalPath } from './storage/path';
 export type { Storage, StoredFile } from './storage/storage';

@@ -133,6 +133,12 @@ export class Table {
     return at < 0 ? path : `${this.location}/${path.slice(at + folder.length)}`;
   }
 
+  /** For reading only: the rows of one of its snapshots, with today's columns and properties. */
+  at(snapshot: Snapshot): Table {
+    const metadata = { ...this.metadata, 'current-snapshot-id': snapshot['snapshot-id'] };
+    return new Table(this.warehouse, this.name, { metadata, location: this.location });
+  }
+
   reload(): Promise<Table> {
     return this.warehouse.load(this.name);
   }

@@ -7,10 +7,11 @@ export type TableUpdate =
   | { readonly action: 'add-snapshot'; readonly snapshot: Snapshot }
   | {
       readonly action: 'set-snapshot-ref';
-      readonly 'ref-name': 'main';
-      readonly type: 'branch';
+      readonly 'ref-name': string;
+      readonly type: 'branch' | 'tag';
       readonly 'snapshot-id': Long;
     }
+  | { readonly action: 'remove-snapshot-ref'; readonly 'ref-name': string }
   | { readonly action: 'remove-snapshots'; readonly 'snapshot-ids': readonly Long[] }
   | { readonly action: 'set-properties'; readonly updates: Properties }
   | { readonly action: 'set-location'; readonly location: string };
@@ -38,16 +39,24 @@ export function applyUpdate(metadata: TableMetadata, update: TableUpdate): Table
         'last-updated-ms': update.snapshot['timestamp-ms'],
       };
     case 'set-snapshot-ref': {
-      const id = update['snapshot-id'];
+      const { 'ref-name': name, 'snapshot-id': id, type } = update;
+      if (!metadata.snapshots.some((snapshot) => snapshot['snapshot-id'] === id))
+        throw new IcebergError('conflict', `Another writer has expired the snapshot ${id}.`);
+      const refs = { ...metadata.refs, [name]: { ...metadata.refs[name], 'snapshot-id': id, type } };
+      if (name !== 'main') return { ...metadata, refs };
       return {
         ...metadata,
         'current-snapshot-id': id,
-        refs: { ...metadata.refs, main: { ...metadata.refs['main'], 'snapshot-id': id, type: 'branch' } },
+        refs,
         'snapshot-log': [
           ...metadata['snapshot-log'],
           { 'snapshot-id': id, 'timestamp-ms': metadata['last-updated-ms'] },
         ],
       };
+    }
+    case 'remove-snapshot-ref': {
+      const refs = Object.entries(metadata.refs).filter(([name]) => name !== update['ref-name']);
+      return { ...metadata, refs: Object.fromEntries(refs) };
     }
     case 'remove-snapshots':
       return withoutSnapshots(metadata, update['snapshot-ids']);

@@ -18,6 +18,11 @@ export interface Change {
   readonly remove?: readonly DataFile[];
   readonly summary?: Properties;
   readonly properties?: Properties;
+  /**
+   * Tags to set, or with null to remove. They come with a snapshot so that a rival's commit, which may be about
+   * to expire the tagged one, conflicts: Java catalogs would drop the tag with it.
+   */
+  readonly tags?: Readonly<Record<string, Long | null>>;
 }
 
 /** Writes the next snapshot's manifest list, and gives the updates that would make it current. */
@@ -47,7 +52,15 @@ export async function snapshotUpdates(
     { action: 'add-snapshot', snapshot },
     { action: 'set-snapshot-ref', 'ref-name': 'main', type: 'branch', 'snapshot-id': pending.snapshotId },
   ];
-  const expired = expiredSnapshots(table);
+  const tags = Object.entries(change.tags ?? {});
+  for (const [name, id] of tags) {
+    updates.push(
+      id === null
+        ? { action: 'remove-snapshot-ref', 'ref-name': name }
+        : { action: 'set-snapshot-ref', 'ref-name': name, type: 'tag', 'snapshot-id': id },
+    );
+  }
+  const expired = expiredSnapshots(table).filter((id) => !tags.some(([, tagged]) => tagged === id));
   if (expired.length > 0) updates.push({ action: 'remove-snapshots', 'snapshot-ids': expired });
   if (change.properties !== undefined) updates.push({ action: 'set-properties', updates: change.properties });
   if (table.isRelocated) updates.push({ action: 'set-location', location: table.location });
