@@ -1,3 +1,4 @@
+export { agedOutBefore, agedOutState } from './aged-out';
 export { nextBatch } from './batches';
 export { addCounts, receiptOf, Tally, totalsOf, type Counts } from './counts';
 export { commitRejected, type Rejected } from './dlq';

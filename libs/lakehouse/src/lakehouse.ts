@@ -1,5 +1,6 @@
 import type { Table, Warehouse } from '@tickberg/iceberg';
 import { creationOf, exchangeOfTable, SHARED_TABLES, type TableDeclaration } from '@tickberg/schema';
+import { FORMAT_PROPERTIES, refuseNewerFormat } from './format-version';
 import { commitStep } from './step';
 
 /** Our tables in one namespace of a warehouse. */
@@ -16,15 +17,16 @@ export class Lakehouse {
   }
 
   /** For writers: makes the table if it is missing. */
-  open(declaration: TableDeclaration): Promise<Table> {
-    return this.warehouse.findOrCreate(
-      { namespace: this.namespace, name: declaration.name },
-      creationOf(declaration),
-    );
+  async open(declaration: TableDeclaration): Promise<Table> {
+    const creation = creationOf(declaration);
+    const properties = { ...creation.properties, ...FORMAT_PROPERTIES };
+    const name = { namespace: this.namespace, name: declaration.name };
+    return refuseNewerFormat(await this.warehouse.findOrCreate(name, { ...creation, properties }));
   }
 
-  find({ name }: { readonly name: string }): Promise<Table | undefined> {
-    return this.warehouse.find({ namespace: this.namespace, name });
+  async find({ name }: { readonly name: string }): Promise<Table | undefined> {
+    const table = await this.warehouse.find({ namespace: this.namespace, name });
+    return table && refuseNewerFormat(table);
   }
 
   tableNames(): Promise<string[]> {
