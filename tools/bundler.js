@@ -27,7 +27,7 @@ async function bundleApp(folder) {
     platform: 'node',
     target: 'node20',
     // These load a native or WebAssembly file from their own folders.
-    external: ['parquet-wasm', '@duckdb/node-api'],
+    external: ['parquet-wasm', '@duckdb/node-api', '@toondepauw/node-zstd'],
     // Not tsconfig.json, whose paths lead to declarations. Arrow's source needs fields assigned, not defined.
     tsconfigRaw: { compilerOptions: { useDefineForClassFields: false } },
     // Bundled CommonJS packages still call require for Node's own modules.
