@@ -13,7 +13,7 @@ async function decoded(source, fields) {
   return all;
 }
 
-const encoded = (some, fields = FIELDS) => encodeParquet(batchOf(some, fields), fields).bytes;
+const encoded = async (some, fields = FIELDS) => (await encodeParquet(batchOf(some, fields), fields)).bytes;
 
 test('every type comes back exactly, nulls included', async () => {
   const values = {
@@ -42,7 +42,7 @@ test('every type comes back exactly, nulls included', async () => {
   );
   await fc.assert(
     fc.asyncProperty(fc.array(anyRow, { minLength: 1 }), async (some) => {
-      expect(await decoded(encoded(some, fields), fields)).toEqual(some);
+      expect(await decoded(await encoded(some, fields), fields)).toEqual(some);
     }),
     { seed: 4, numRuns: 25 },
   );
@@ -50,7 +50,7 @@ test('every type comes back exactly, nulls included', async () => {
 
 test("Parquet's own schema has an id on every column and list element", async () => {
   // Without the Arrow schema that the writer embeds, the ids can come only from Parquet's.
-  const text = Buffer.from(encoded([row(1, { tags: ['a'] })])).toString('latin1');
+  const text = Buffer.from(await encoded([row(1, { tags: ['a'] })])).toString('latin1');
   const bytes = Buffer.from(text.replace('ARROW:schema', 'OTHER:schema'), 'latin1');
   const file = await parquet.ParquetFile.fromFile(new Blob([bytes]));
   const { fields } = arrow.tableFromIPC(file.schema().intoIPCStream()).schema;
@@ -66,7 +66,7 @@ test('columns are found by id, whatever they are called now', async () => {
     { ...FIELDS[5], name: 'labels' },
     { id: 9, name: 'price', required: false, type: 'decimal(24, 12)' },
   ];
-  expect(await decoded(encoded([row(1, { note: 'n', tags: ['a', 'b'] })]), fields)).toEqual([
+  expect(await decoded(await encoded([row(1, { note: 'n', tags: ['a', 'b'] })]), fields)).toEqual([
     { note: 'BTC', symbol: 'n', labels: ['a', 'b'], price: null },
   ]);
 });
@@ -74,7 +74,7 @@ test('columns are found by id, whatever they are called now', async () => {
 test('a column promoted from int to long is widened', async () => {
   const field = { id: 1, name: 'n', required: false, type: 'int' };
   const some = [{ n: -5 }, { n: null }, { n: 7 }];
-  expect(await decoded(encoded(some, [field]), [{ ...field, type: 'long' }])).toEqual(some);
+  expect(await decoded(await encoded(some, [field]), [{ ...field, type: 'long' }])).toEqual(some);
 });
 
 test('a file without field ids is refused rather than read as nulls', async () => {
@@ -84,7 +84,7 @@ test('a file without field ids is refused rather than read as nulls', async () =
 });
 
 test('a damaged page is corrupt, and does not disturb a file that is being read beside it', async () => {
-  const good = encoded([row(1)]);
+  const good = await encoded([row(1)]);
   const damaged = Buffer.from(good).fill(0, 4, 40);
   const results = await Promise.allSettled([good, damaged, good].map((bytes) => decoded(bytes, FIELDS)));
   expect(results).toMatchObject([
@@ -95,7 +95,7 @@ test('a damaged page is corrupt, and does not disturb a file that is being read 
 });
 
 test('a file that is cut short is corrupt', async () => {
-  const bytes = encoded([row(1)]);
+  const bytes = await encoded([row(1)]);
   for (const length of [0, 5, bytes.length - 1])
     await expect(decoded(bytes.subarray(0, length), FIELDS)).rejects.toMatchObject({ kind: 'corrupt' });
 });

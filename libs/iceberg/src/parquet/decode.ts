@@ -5,9 +5,9 @@ import type { Batch } from '../columns/column';
 import { unreadable } from '../error';
 import type { Field } from '../spec/schema';
 import { Feed } from './feed';
+import { FIELD_ID_KEY } from './field-id';
 import { fromArrowData } from './from-arrow';
 import { sourceOver, type ByteSource } from './source';
-import { FIELD_ID_KEY } from './to-arrow';
 
 /** A Parquet file's columns, found by field id, a row group at a time. A column that it lacks is null. */
 export async function* decodeParquet(

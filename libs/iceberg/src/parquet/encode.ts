@@ -1,38 +1,32 @@
-import * as parquet from 'parquet-wasm/node';
-import type { Batch, Column } from '../columns/column';
-import { isDecimal, type Field } from '../spec/schema';
+import { mapColumns, type Batch, type Column } from '../columns/column';
+import type { Field } from '../spec/schema';
 import type { EncodedFile } from './encoder';
-import { statisticsOf } from './statistics';
-import { toArrowStream } from './to-arrow';
+import { ParquetFileBuilder } from './file-builder';
 
 /** Readers decode a row group at a time, so this bounds their memory. */
 const ROW_GROUP_ROWS = 262_144;
 
-export function encodeParquet(batch: Batch, fields: readonly Field[]): EncodedFile {
-  // Each builder call consumes the builder, as `writeParquet` does both its arguments.
-  let builder = new parquet.WriterPropertiesBuilder()
-    .setCompression(parquet.Compression.ZSTD)
-    .setMaxRowGroupSize(ROW_GROUP_ROWS)
-    .setWriteBatchSize(8192)
-    .setDictionaryEnabled(false)
-    // The manifest holds the file's bounds. Parquet's own would add something only between row groups.
-    .setStatisticsEnabled(
-      batch.length > ROW_GROUP_ROWS ? parquet.EnabledStatistics.Chunk : parquet.EnabledStatistics.None,
-    );
-  for (const field of fields) builder = withEncoding(builder, field, batch.columns[field.name]);
-  const table = parquet.Table.fromIPCStream(toArrowStream(batch, fields));
-  return { bytes: parquet.writeParquet(table, builder.build()), statistics: statisticsOf(batch, fields) };
+export async function encodeParquet(batch: Batch, fields: readonly Field[]): Promise<EncodedFile> {
+  const builder = new ParquetFileBuilder(fields);
+  if (batch.length <= ROW_GROUP_ROWS) await builder.add(batch);
+  else {
+    for (let from = 0; from < batch.length; from += ROW_GROUP_ROWS) {
+      const to = Math.min(from + ROW_GROUP_ROWS, batch.length);
+      await builder.add(mapColumns(batch, to - from, (column) => viewOfRows(column, from, to)));
+    }
+  }
+  return builder.finish();
 }
 
-function withEncoding(
-  builder: parquet.WriterPropertiesBuilder,
-  { name, type }: Field,
-  column: Column,
-): parquet.WriterPropertiesBuilder {
-  if (column.kind === 'dictionary' || isDecimal(type)) return builder.setColumnDictionaryEnabled(name, true);
-  if (type === 'string') return builder.setColumnEncoding(name, parquet.Encoding.DELTA_BYTE_ARRAY);
-  if (type === 'int' || type === 'long' || type === 'date' || type === 'timestamptz') {
-    return builder.setColumnEncoding(name, parquet.Encoding.DELTA_BINARY_PACKED);
+/** Copies nothing, so its offsets need not start at 0, which the writer allows. */
+function viewOfRows(column: Column, from: number, to: number): Column {
+  const nulls = column.nulls?.subarray(from, to);
+  switch (column.kind) {
+    case 'fixed':
+      return { ...column, words: column.words.subarray(from * column.width, to * column.width), nulls };
+    case 'dictionary':
+      return { ...column, codes: column.codes.subarray(from, to), nulls };
+    default:
+      return { ...column, offsets: column.offsets.subarray(from, to + 1), nulls };
   }
-  return builder;
 }

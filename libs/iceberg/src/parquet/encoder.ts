@@ -10,6 +10,6 @@ export interface EncodedFile {
 /** Turns a batch into a Parquet file. It is the costliest step of a write, so it may run elsewhere. */
 export type ParquetEncoder = (batch: Batch, fields: readonly Field[]) => Promise<EncodedFile>;
 
-/** Encodes on this thread. Arrow and the WebAssembly module load on first use. */
+/** Encodes on this thread. The writer and zstd load on first use. */
 export const encodeHere: ParquetEncoder = async (batch, fields) =>
   (await import('./encode')).encodeParquet(batch, fields);

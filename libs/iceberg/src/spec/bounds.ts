@@ -39,15 +39,17 @@ export function compareScalars(a: Scalar, b: Scalar): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
 
-export function shortenLowerBound(text: string): string {
-  return text.length <= STRING_BOUND_CHARACTERS
-    ? text
-    : Array.from(text).slice(0, STRING_BOUND_CHARACTERS).join('');
+export function shortenLowerBound(text: string, characters = STRING_BOUND_CHARACTERS): string {
+  if (text.length <= characters) return text;
+  // A character is at most two code units.
+  return Array.from(text.slice(0, 2 * characters))
+    .slice(0, characters)
+    .join('');
 }
 
 /** A short string that is no less than `text`, or undefined when there is none. */
-export function shortenUpperBound(text: string): string | undefined {
-  const kept = shortenLowerBound(text);
+export function shortenUpperBound(text: string, characters = STRING_BOUND_CHARACTERS): string | undefined {
+  const kept = shortenLowerBound(text, characters);
   if (kept === text) return text;
   const points = Array.from(kept, (character) => character.codePointAt(0) ?? 0);
   for (let last = points.pop(); last !== undefined; last = points.pop()) {

@@ -2,9 +2,8 @@ import * as arrow from '@apache-arrow/ts';
 import { lengthOf, type Batch, type Column } from '../columns/column';
 import { expandText } from '../columns/concat';
 import { IcebergError } from '../error';
+import { FIELD_ID_KEY } from '../parquet/field-id';
 import { decimalShape, isDecimal, isList, type Field, type FieldType } from '../spec/schema';
-
-export const FIELD_ID_KEY = 'PARQUET:field_id';
 
 /** The batch as an Arrow IPC stream whose fields carry their Iceberg ids. */
 export function toArrowStream(batch: Batch, fields: readonly Field[]): Uint8Array {

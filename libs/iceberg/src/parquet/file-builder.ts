@@ -1,0 +1,66 @@
+import type { Batch } from '../columns/column';
+import type { Field } from '../spec/schema';
+import type { EncodedFile } from './encoder';
+import { manifestStatistics, type ColumnSummary } from './statistics';
+import { loadCompression } from './write/compression';
+import { Encoding } from './write/encodings';
+import { widerExtremes } from './write/extremes';
+import { encodeFooter, MAGIC } from './write/footer';
+import { encodeRowGroup } from './write/row-group';
+import type { Thrift } from './write/thrift';
+
+/** Builds a Parquet file a row group at a time, holding only what it has encoded. */
+export class ParquetFileBuilder {
+  private readonly parts: Uint8Array[] = [MAGIC];
+  private readonly rowGroups: Thrift[] = [];
+  private readonly summaries: ColumnSummary[];
+  /** Whether each field can be read as a dictionary. pyarrow cannot make one from delta-coded text. */
+  private readonly isCoded: boolean[];
+  private size = MAGIC.length;
+  private rows = 0;
+
+  constructor(private readonly fields: readonly Field[]) {
+    this.summaries = fields.map(() => ({ nullCount: 0 }));
+    this.isCoded = fields.map(() => true);
+  }
+
+  /** So far, without the footer. */
+  get sizeBytes(): number {
+    return this.size;
+  }
+
+  get rowCount(): number {
+    return this.rows;
+  }
+
+  /** Adds the batch as one row group, unless it is empty. One that is refused leaves the file as it was. */
+  async add(batch: Batch): Promise<void> {
+    if (batch.length === 0) return;
+    const compression = await loadCompression();
+    const { bytes, metadata, columns } = encodeRowGroup(batch, this.fields, this.size, compression);
+    this.parts.push(bytes);
+    this.rowGroups.push(metadata);
+    this.size += bytes.length;
+    this.rows += batch.length;
+    for (const [index, { nullCount, extremes, encoding }] of columns.entries()) {
+      const before = this.summaries[index];
+      this.summaries[index] = {
+        nullCount: before.nullCount + nullCount,
+        extremes: widerExtremes(before.extremes, extremes),
+      };
+      if (encoding === Encoding.deltaText) this.isCoded[index] = false;
+    }
+  }
+
+  /** The bytes have a buffer of their own, which can be transferred to another thread. */
+  finish(): EncodedFile {
+    const footer = encodeFooter(this.fields, this.isCoded, this.rowGroups, this.rows);
+    const bytes = new Uint8Array(this.size + footer.length);
+    let at = 0;
+    for (const part of [...this.parts, footer]) {
+      bytes.set(part, at);
+      at += part.length;
+    }
+    return { bytes, statistics: manifestStatistics(this.fields, this.summaries, this.rows) };
+  }
+}
