@@ -16,7 +16,7 @@ export async function withBulkLakehouse<Outcome>(
   try {
     return await work(
       await connect(settings, {
-        encoder: pool.encode,
+        codec: { encode: pool.encode },
         batchCacheBytes: BATCH_CACHE_BYTES,
         cachedManifestEntries: CACHED_MANIFEST_ENTRIES,
       }),

@@ -1,5 +1,6 @@
-export type { Catalog } from './catalog/catalog';
+export type { Catalog, TableName } from './catalog/catalog';
 export { FileCatalog } from './catalog/file';
+export type { Chance } from './chance';
 export {
   batchOf,
   bytesColumn,
@@ -14,11 +15,15 @@ export { bytesAt, decimalAt, dictionaryOf, numbersOf, rowsOf, textAt, wordsOf } 
 export { rowsWhere, takeColumn, takeRows } from './columns/take';
 export { IcebergError, isIcebergError, messageOf } from './error';
 export { groupBy } from './group-by';
+export { danglingDeletes } from './housekeeping/dangling-deletes';
+export { rewriteFiles, type Rewrite } from './housekeeping/rewrite-files';
+export { deleteGarbage, findGarbage } from './housekeeping/sweep';
 export { Lru } from './lru';
 export { encodeHere, type EncodedFile, type ParquetEncoder } from './parquet/encoder';
 export { changedFiles, type SnapshotChange } from './scan/changes';
+export { partitionKey } from './scan/delete-index';
 export type { Filter } from './scan/filter';
-export { planFiles, type FileTask } from './scan/plan';
+export { filesByManifest, manifestsOf, planFiles, type FileTask, type PlanOptions } from './scan/plan';
 export { columnBounds } from './scan/prune';
 export { liveRowCount, readFile, scanTable } from './scan/read';
 export type { DataFile } from './spec/manifest';
@@ -37,7 +42,13 @@ export { LocalStorage } from './storage/local';
 export { canonicalPath } from './storage/path';
 export type { Storage, StoredFile } from './storage/storage';
 export { Table, Warehouse } from './table';
-export { commit } from './transaction/commit';
-export type { Change } from './transaction/snapshot';
+export { commit, COMMIT_DEADLINE_MS } from './transaction/commit';
+export { manifestsToRewrite } from './transaction/manifest-layout';
+export {
+  expiredSnapshots,
+  KEPT_SNAPSHOTS_PROPERTY,
+  keptSnapshots,
+  type Change,
+} from './transaction/snapshot';
 export { writeDataFiles } from './write/data-files';
 export { parseExactJson, stringifyExactJson } from './spec/json';

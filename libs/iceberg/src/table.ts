@@ -1,8 +1,9 @@
 import type { Catalog, CatalogEntry, TableName } from './catalog/catalog';
+import { systemChance, type Chance } from './chance';
 import type { Batch } from './columns/column';
 import { IcebergError, isIcebergError } from './error';
 import { Lru } from './lru';
-import { encodeHere, type ParquetEncoder } from './parquet/encoder';
+import { parquetCodec, type Codec } from './parquet/codec';
 import type { ManifestFile, StoredEntry } from './spec/manifest';
 import { currentSnapshot, type Snapshot, type TableCreation, type TableMetadata } from './spec/metadata';
 import type { PartitionSpec } from './spec/partition';
@@ -14,11 +15,15 @@ export interface WarehouseOptions {
   readonly catalog: Catalog;
   readonly storage: Storage;
   readonly nowMs: () => number;
-  readonly encoder?: ParquetEncoder;
+  readonly chance?: Chance;
+  readonly codec?: Partial<Codec>;
   /** Memory for batches that were just written, so that a reader in this process need not decode them. */
   readonly batchCacheBytes?: number;
   readonly cachedManifestEntries?: number;
 }
+
+/** Set in a table that was once copied or moved, whose tagged snapshots still name the old place. */
+export const WAS_RELOCATED_PROPERTY = 'tickberg.was-relocated';
 
 const MAX_CREATE_ATTEMPTS = 3;
 /** An entry with its statistics takes some 10 KB. */
@@ -32,7 +37,8 @@ export class Warehouse {
   readonly catalog: Catalog;
   readonly storage: Storage;
   readonly nowMs: () => number;
-  readonly encoder: ParquetEncoder;
+  readonly chance: Chance;
+  readonly codec: Codec;
   readonly batches: Lru<Batch>;
   readonly manifests: Lru<readonly StoredEntry[]>;
   /** The least and greatest value of a column in all of a manifest's files. */
@@ -45,7 +51,8 @@ export class Warehouse {
     this.catalog = options.catalog;
     this.storage = options.storage;
     this.nowMs = options.nowMs;
-    this.encoder = options.encoder ?? encodeHere;
+    this.chance = options.chance ?? systemChance;
+    this.codec = { ...parquetCodec, ...options.codec };
     this.manifests = new Lru(options.cachedManifestEntries ?? CACHED_MANIFEST_ENTRIES);
     this.batches = new Lru(options.batchCacheBytes ?? 0);
   }
@@ -87,6 +94,9 @@ export class Table {
   readonly snapshot: Snapshot | undefined;
   /** Whether the table was copied or moved here, so that its metadata still names the old place. */
   readonly isRelocated: boolean;
+  /** Whether a stored path may need `resolve`. */
+  readonly hasOldPaths: boolean;
+  readonly loadedMs: number;
 
   constructor(
     readonly warehouse: Warehouse,
@@ -99,6 +109,8 @@ export class Table {
     this.metadata = metadata;
     this.location = entry.location;
     this.isRelocated = canonicalPath(entry.location) !== canonicalPath(metadata.location);
+    this.hasOldPaths = this.isRelocated || WAS_RELOCATED_PROPERTY in metadata.properties;
+    this.loadedMs = warehouse.nowMs();
     this.schema = schema;
     this.snapshot = currentSnapshot(metadata);
   }
@@ -127,7 +139,7 @@ export class Table {
 
   /** Where a stored path is now. Paths are absolute, so in a copy they would lead to the original's files. */
   resolve(path: string): string {
-    if (!this.isRelocated) return path;
+    if (!this.hasOldPaths) return path;
     const folder = `/${this.metadata.location.split('/').filter(Boolean).slice(-2).join('/')}/`;
     const at = path.lastIndexOf(folder);
     return at < 0 ? path : `${this.location}/${path.slice(at + folder.length)}`;

@@ -1,4 +1,3 @@
-import { randomInt } from 'node:crypto';
 import {
   bytesColumn,
   columnOf,
@@ -25,9 +24,11 @@ export interface SourceMove {
 }
 
 export class BronzeWriter {
-  private writerId = randomInt(WRITER_IDS);
+  private writerId: number;
 
-  constructor(private readonly lakehouse: Lakehouse) {}
+  constructor(private readonly lakehouse: Lakehouse) {
+    this.writerId = lakehouse.warehouse.chance.below(WRITER_IDS);
+  }
 
   /**
    * Commits the records as one batch, with the moves that account for them. False means that a rival has made
@@ -56,7 +57,7 @@ export class BronzeWriter {
               state: { ...positions, ...batch.state },
             };
       if ((await commitStep(table, step)) !== undefined) return true;
-      this.writerId = randomInt(WRITER_IDS);
+      this.writerId = this.lakehouse.warehouse.chance.below(WRITER_IDS);
     }
   }
 }

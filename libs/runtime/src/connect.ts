@@ -16,7 +16,7 @@ import type { Settings } from './settings/schema';
 const URL_SCHEME = /^\w+:\/\//;
 
 export interface ConnectOptions {
-  readonly encoder?: ParquetEncoder;
+  readonly codec?: { readonly encode: ParquetEncoder };
   readonly batchCacheBytes?: number;
   readonly cachedManifestEntries?: number;
 }

@@ -6,6 +6,13 @@ export function takeRows<Name extends string>(batch: Batch<Name>, rows: Int32Arr
   return mapColumns(batch, rows.length, (column) => takeColumn(column, rows));
 }
 
+/** The rows from `start` up to `end`. */
+export function sliceRows<Name extends string>(batch: Batch<Name>, start: number, end: number): Batch<Name> {
+  const rows = new Int32Array(Math.min(end, batch.length) - start);
+  for (let index = 0; index < rows.length; index++) rows[index] = start + index;
+  return takeRows(batch, rows);
+}
+
 /** The numbers of the rows that pass a test. */
 export function rowsWhere(length: number, passes: (row: number) => boolean): Int32Array {
   const rows = new Int32Array(length);

@@ -58,6 +58,7 @@ function scopeOf(table: Table, deletes: DataFile): string {
   return appliesEverywhere(table, deletes) ? WHOLE_TABLE : partitionKey(deletes);
 }
 
-function partitionKey(file: DataFile): string {
+/** Equal for the files of one partition. */
+export function partitionKey(file: Pick<DataFile, 'spec_id' | 'partition'>): string {
   return stringifyExactJson([file.spec_id, file.partition]);
 }

@@ -37,10 +37,16 @@ export interface PlanOptions {
 
 /** The files of the current snapshot that may hold matching rows, oldest commit first. */
 export async function planFiles(table: Table, options: PlanOptions = {}): Promise<FileTask[]> {
+  const tasks: FileTask[] = [];
+  for await (const some of filesByManifest(table, options)) for (const task of some) tasks.push(task);
+  return tasks.sort((a, b) => a.sequenceNumber - b.sequenceNumber);
+}
+
+/** The same files in no order, a manifest at a time, for tables with too many to hold. */
+export async function* filesByManifest(table: Table, options: PlanOptions = {}): AsyncGenerator<FileTask[]> {
   const pruner = new Pruner(table, options.filter ?? {});
   const after = options.afterSequenceNumber ?? -1;
   const index = await deleteIndexOf(table, after, pruner);
-  const tasks: FileTask[] = [];
   for (const manifest of await manifestsOf(table)) {
     if (manifest.content !== Content.data || !mayHoldNewFiles(manifest, after, pruner)) continue;
     const entries = await liveEntriesOf(table, manifest);
@@ -48,13 +54,14 @@ export async function planFiles(table: Table, options: PlanOptions = {}): Promis
       manifest,
       entries.map(({ data_file: file }) => file),
     );
+    const tasks: FileTask[] = [];
     for (const { data_file: file, sequence_number: sequenceNumber } of entries) {
       if (sequenceNumber <= after || !pruner.fileMayMatch(file)) continue;
       const deletes = index.deletesFor(file, sequenceNumber);
       tasks.push({ file, sequenceNumber, deletes, key: keyOf(file, deletes) });
     }
+    yield tasks;
   }
-  return tasks.sort((a, b) => a.sequenceNumber - b.sequenceNumber);
 }
 
 /** The delete files committed after a sequence number. Earlier ones cannot apply to any later data file. */
@@ -92,7 +99,7 @@ export async function manifestsOf(
   const path = table.resolve(snapshot['manifest-list']);
   const manifests = manifestLists.get(path) ?? decodeManifestList(await storage.read(path), path);
   manifestLists.set(path, manifests, 1);
-  if (!table.isRelocated) return manifests;
+  if (!table.hasOldPaths) return manifests;
   return manifests.map((manifest) => ({ ...manifest, manifest_path: table.resolve(manifest.manifest_path) }));
 }
 
@@ -106,7 +113,7 @@ export async function entriesOf(table: Table, manifest: ManifestFile): Promise<M
   const stored = manifests.get(path) ?? decodeManifest(await storage.read(path), manifest);
   manifests.set(path, stored, stored.length);
   const entries = stored.map((entry) => inheritNumbers(entry, manifest));
-  if (!table.isRelocated) return entries;
+  if (!table.hasOldPaths) return entries;
   return entries.map((entry) => ({
     ...entry,
     data_file: { ...entry.data_file, file_path: table.resolve(entry.data_file.file_path) },

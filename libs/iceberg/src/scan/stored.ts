@@ -11,7 +11,7 @@ export async function* storedBatches(
   file: DataFile,
   fields: readonly Field[],
 ): AsyncGenerator<Batch> {
-  const { batches, storage } = table.warehouse;
+  const { batches, storage, codec } = table.warehouse;
   const cached = batches.get(file.file_path);
   if (
     cached !== undefined &&
@@ -23,11 +23,8 @@ export async function* storedBatches(
   if (file.file_format.toUpperCase() !== 'PARQUET') {
     throw new IcebergError('unsupported', `${file.file_path} is ${file.file_format}; only Parquet is read.`);
   }
-  const [{ decodeParquet }, source] = await Promise.all([
-    import('../parquet/decode'),
-    openSource(storage, file.file_path, file.file_size_in_bytes),
-  ]);
-  yield* decodeParquet(source, fields, file.file_path);
+  const source = await openSource(storage, file.file_path, file.file_size_in_bytes);
+  yield* codec.decode(source, fields, file.file_path);
 }
 
 /** Cached columns go by name, which is safe only while the name has never meant anything else. */

@@ -38,6 +38,8 @@ function typeOf(schemaJson: string): avro.Type {
   return type;
 }
 
+type Header = Record<string, Buffer | undefined>;
+
 const HEADER = '{"type":"map","values":"bytes"}';
 const BLOCK =
   '{"type":"record","name":"b","fields":[{"name":"count","type":"int"},{"name":"data","type":"bytes"}]}';
@@ -70,8 +72,7 @@ export function encodeAvroFile(
 export function decodeAvroFile<Item>(file: Uint8Array, path: string): Item[] {
   const bytes = Buffer.from(file.buffer, file.byteOffset, file.length);
   try {
-    if (!bytes.subarray(0, MAGIC.length).equals(MAGIC)) throw new Error('it is not an Avro file');
-    const header = decodeAt<Record<string, Buffer | undefined>>(typeOf(HEADER), bytes, MAGIC.length);
+    const header = headerOf(bytes);
     const type = typeOf(String(header.value['avro.schema']));
     const codec = String(header.value['avro.codec'] ?? 'null');
     if (codec !== 'null' && codec !== 'deflate')
@@ -93,6 +94,20 @@ export function decodeAvroFile<Item>(file: Uint8Array, path: string): Item[] {
   } catch (error) {
     throw unreadable(path, error);
   }
+}
+
+/** The keys and values in the file's header. */
+export function avroMetadataOf(file: Uint8Array, path: string): Header {
+  try {
+    return headerOf(Buffer.from(file.buffer, file.byteOffset, file.length)).value;
+  } catch (error) {
+    throw unreadable(path, error);
+  }
+}
+
+function headerOf(bytes: Buffer): { value: Header; offset: number } {
+  if (!bytes.subarray(0, MAGIC.length).equals(MAGIC)) throw new Error('it is not an Avro file');
+  return decodeAt<Header>(typeOf(HEADER), bytes, MAGIC.length);
 }
 
 function decodeAt<Item>(type: avro.Type, bytes: Buffer, offset: number): { value: Item; offset: number } {

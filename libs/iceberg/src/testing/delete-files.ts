@@ -33,7 +33,7 @@ async function deleteFile(
   rows: readonly Row[],
   fields: readonly Field[],
 ): Promise<DataFile> {
-  const { bytes, statistics } = await table.warehouse.encoder(batchOf(rows, fields), fields);
+  const { bytes, statistics } = await table.warehouse.codec.encode(batchOf(rows, fields), fields);
   const path = `${table.location}/data/${randomUUID()}-deletes.parquet`;
   await table.warehouse.storage.write(path, bytes);
   return {

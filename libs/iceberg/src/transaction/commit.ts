@@ -1,5 +1,3 @@
-import { randomBytes, randomInt } from 'node:crypto';
-import { setTimeout } from 'node:timers/promises';
 import { IcebergError, isIcebergError } from '../error';
 import type { DataFile, ManifestFile } from '../spec/manifest';
 import type { TableRequirement, TableUpdate } from '../spec/update';
@@ -11,6 +9,8 @@ import { snapshotUpdates, type Change } from './snapshot';
 const MAX_CONFLICTS = 100;
 const MAX_OTHER_FAILURES = 3;
 const MAX_PAUSE_MS = 200;
+/** New files are committed this soon after their base was loaded, or never: by then they may be taken for orphans. */
+export const COMMIT_DEADLINE_MS = 12 * 3_600_000;
 
 /** Gives the change for the table as it now is, or undefined to give up because a rival has made it moot. */
 export type Prepare = (current: Table) => Change | undefined | Promise<Change | undefined>;
@@ -27,7 +27,8 @@ interface Doubt {
  * commit whose reply was lost may still land: then, and only then, it fails with the kind `commit-unknown`.
  */
 export async function commit(base: Table, prepare: Prepare): Promise<Table | undefined> {
-  const snapshotId = randomBytes(6).readUIntBE(0, 6) * 16 + randomInt(1, 16);
+  const { chance } = base.warehouse;
+  const snapshotId = 1 + chance.below(2 ** 26) * 2 ** 26 + chance.below(2 ** 26);
   const updatesFor = attemptWriter();
   let table = base;
   let doubt: Doubt | undefined;
@@ -38,6 +39,8 @@ export async function commit(base: Table, prepare: Prepare): Promise<Table | und
       await refuseNewDeletes(base, table, change.remove ?? []);
       const sequenceNumber = table.metadata['last-sequence-number'] + 1;
       const updates = await updatesFor(table, change, { snapshotId, sequenceNumber });
+      if ((change.add ?? []).length > 0 && base.warehouse.nowMs() - base.loadedMs > COMMIT_DEADLINE_MS)
+        throw new IcebergError('conflict', `A commit to ${base.name.name} has been held up for too long.`);
       try {
         const entry = await table.warehouse.catalog.commitTable(table.name, unchanged(table), updates);
         for (const file of change.remove ?? []) table.warehouse.batches.delete(file.file_path);
@@ -47,7 +50,7 @@ export async function commit(base: Table, prepare: Prepare): Promise<Table | und
         if (isIcebergError(error, 'conflict')) conflicts++;
         else failures++;
         if (conflicts + failures > 1)
-          await setTimeout(randomInt(Math.min(MAX_PAUSE_MS, 2 ** (conflicts + 4 * failures))));
+          await chance.pause(Math.min(MAX_PAUSE_MS, 2 ** (conflicts + 4 * failures)));
         table = await reloadSame(table);
         if (table.metadata.snapshots.some((snapshot) => snapshot['snapshot-id'] === snapshotId)) return table;
         doubt = doubt && remainingDoubt(table, doubt);
@@ -65,7 +68,10 @@ function attemptWriter(): (table: Table, change: Change, pending: Pending) => Pr
   let written: { files: readonly DataFile[] | undefined; manifests: ManifestFile[] } | undefined;
   return async (table, change, pending) => {
     if (written === undefined || written.files !== change.add) {
-      written = { files: change.add, manifests: await writeAddedManifests(table, change.add ?? [], pending) };
+      written = {
+        files: change.add,
+        manifests: await writeAddedManifests(table, change.add ?? [], pending, change.dataSequenceNumbers),
+      };
     }
     const added = written.manifests.map((manifest) => renumbered(manifest, pending));
     return snapshotUpdates(table, change, added, pending);

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import type { Batch } from '../columns/column';
 import { concatBatches } from '../columns/concat';
 import { dictionaryOf } from '../columns/read';
@@ -44,8 +43,11 @@ export async function relocatePositionDeletes(table: Table, file: DataFile): Pro
     parts.push({ length, columns: { ...columns, [DELETED_PATH.name]: paths } });
   }
   if (parts.length === 0) return file;
-  const { bytes, statistics } = await table.warehouse.encoder(concatBatches(parts), POSITION_DELETE_FIELDS);
-  const path = `${table.location}/data/${randomUUID()}-deletes.parquet`;
+  const { bytes, statistics } = await table.warehouse.codec.encode(
+    concatBatches(parts),
+    POSITION_DELETE_FIELDS,
+  );
+  const path = `${table.location}/data/${table.warehouse.chance.uuid()}-deletes.parquet`;
   await table.warehouse.storage.write(path, bytes);
   const referenced = referencedPath(file);
   return {

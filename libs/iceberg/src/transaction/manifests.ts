@@ -1,9 +1,7 @@
-import { randomUUID } from 'node:crypto';
 import { IcebergError } from '../error';
 import { groupBy } from '../group-by';
 import { liveEntriesOf, manifestsOf } from '../scan/plan';
 import { mayListPartitionOf } from '../scan/prune';
-import { canWriteManifests } from '../spec/avro-schema';
 import {
   Content,
   encodeManifest,
@@ -19,10 +17,7 @@ import {
 import type { Long } from '../spec/schema';
 import type { Table } from '../table';
 import { relocatePositionDeletes } from './deletes';
-
-/** This many manifests of one size class are merged, so each entry is rewritten only a few times. */
-const MERGE_FAN_IN = 8;
-const FULL_MANIFEST_ENTRIES = MERGE_FAN_IN ** 3;
+import { byPartition, manifestsToMerge, manifestsToRewrite } from './manifest-layout';
 
 /** The snapshot that is being made. */
 export interface Pending {
@@ -35,11 +30,12 @@ export function writeAddedManifests(
   table: Table,
   files: readonly DataFile[],
   pending: Pending,
+  dataSequenceNumbers: ReadonlyMap<string, number> | undefined,
 ): Promise<ManifestFile[]> {
   const entry = (file: DataFile): StoredEntry => ({
     status: Status.added,
     snapshot_id: pending.snapshotId,
-    sequence_number: null,
+    sequence_number: dataSequenceNumbers?.get(file.file_path) ?? null,
     file_sequence_number: null,
     data_file: file,
   });
@@ -49,7 +45,12 @@ export function writeAddedManifests(
 
 /** A manifest of new files, for a later attempt at the same commit. */
 export function renumbered(manifest: ManifestFile, { sequenceNumber }: Pending): ManifestFile {
-  return { ...manifest, sequence_number: sequenceNumber, min_sequence_number: sequenceNumber };
+  const isInherited = manifest.min_sequence_number === manifest.sequence_number;
+  return {
+    ...manifest,
+    sequence_number: sequenceNumber,
+    min_sequence_number: isInherited ? sequenceNumber : manifest.min_sequence_number,
+  };
 }
 
 /** The current snapshot's manifests for the next one: without the removed files, and with small ones merged. */
@@ -57,6 +58,7 @@ export async function carryManifests(
   table: Table,
   removed: readonly DataFile[],
   pending: Pending,
+  rewrites: boolean,
 ): Promise<ManifestFile[]> {
   const toRemove = new Set(removed.map((file) => file.file_path));
   const manifests = (await manifestsOf(table)).filter((manifest) => liveFileCount(manifest) > 0);
@@ -79,28 +81,29 @@ export async function carryManifests(
       `Another writer has replaced a file of ${table.name.name} that was to go.`,
     );
   }
-  const groups = [...groupBy(manifests, sizeClass).values()].flatMap((group) =>
-    group.length >= MERGE_FAN_IN && canWriteManifests(table.spec(group[0].partition_spec_id), table.schema)
-      ? [group]
-      : group.map((manifest) => [manifest]),
-  );
-  return Promise.all(
-    groups.map(async (group) => {
-      if (group.length === 1 && !stale.has(group[0])) return group[0];
-      const live = (await Promise.all(group.map((manifest) => liveEntriesOf(table, manifest)))).flat();
-      const entries: StoredEntry[] = [];
-      for (const entry of live) {
-        const isRemoved = toRemove.has(entry.data_file.file_path);
-        entries.push(
-          isRemoved
-            ? { ...entry, status: Status.deleted, snapshot_id: pending.snapshotId }
-            : await carried(table, entry),
-        );
-      }
-      for (const { manifest_path } of group) table.warehouse.manifests.delete(manifest_path);
-      return writeManifest(table, entries, pending);
-    }),
-  );
+  const joined = (rewrites ? manifestsToRewrite : manifestsToMerge)(table, manifests);
+  const isJoined = new Set(joined.flat());
+  const alone = manifests.filter((manifest) => !isJoined.has(manifest));
+  const groups = [
+    ...joined,
+    ...alone.filter((manifest) => stale.has(manifest)).map((manifest) => [manifest]),
+  ];
+  const written = groups.map(async (group) => {
+    const live = (await Promise.all(group.map((manifest) => liveEntriesOf(table, manifest)))).flat();
+    const entries: StoredEntry[] = [];
+    for (const entry of live) {
+      const isRemoved = toRemove.has(entry.data_file.file_path);
+      entries.push(
+        isRemoved
+          ? { ...entry, status: Status.deleted, snapshot_id: pending.snapshotId }
+          : await carried(table, entry),
+      );
+    }
+    for (const { manifest_path } of group) table.warehouse.manifests.delete(manifest_path);
+    const parts = rewrites ? byPartition(entries) : [entries];
+    return Promise.all(parts.map((part) => writeManifest(table, part, pending)));
+  });
+  return [...(await Promise.all(written)).flat(), ...alone.filter((manifest) => !stale.has(manifest))];
 }
 
 async function carried(table: Table, entry: ManifestEntry): Promise<StoredEntry> {
@@ -113,12 +116,6 @@ async function carried(table: Table, entry: ManifestEntry): Promise<StoredEntry>
   };
 }
 
-function sizeClass(manifest: ManifestFile): string {
-  const count = liveFileCount(manifest);
-  if (count >= FULL_MANIFEST_ENTRIES) return manifest.manifest_path;
-  return `${manifest.content}/${manifest.partition_spec_id}/${count.toString(MERGE_FAN_IN).length}`;
-}
-
 async function writeManifest(
   table: Table,
   entries: readonly StoredEntry[],
@@ -126,7 +123,7 @@ async function writeManifest(
 ): Promise<ManifestFile> {
   const specId = entries[0].data_file.spec_id;
   const spec = table.spec(specId);
-  const path = manifestPath(table, `${randomUUID()}-m0`);
+  const path = manifestPath(table, `${table.warehouse.chance.uuid()}-m0`);
   const bytes = encodeManifest(entries, spec, table.schema);
   await table.warehouse.storage.write(path, bytes);
   table.warehouse.manifests.set(path, entries, entries.length);
@@ -141,7 +138,7 @@ async function writeManifest(
     partition_spec_id: specId,
     content: manifestContent(entries[0].data_file),
     sequence_number: pending.sequenceNumber,
-    min_sequence_number: existing.reduce(
+    min_sequence_number: [...existing, ...added].reduce(
       (least, entry) => Math.min(least, entry.sequence_number ?? least),
       pending.sequenceNumber,
     ),

@@ -1,14 +1,13 @@
-import { randomUUID } from 'node:crypto';
 import { encodeManifestList, type DataFile, type ManifestFile } from '../spec/manifest';
 import type { Properties, Snapshot } from '../spec/metadata';
 import type { Long } from '../spec/schema';
 import type { TableUpdate } from '../spec/update';
-import type { Table } from '../table';
+import { WAS_RELOCATED_PROPERTY, type Table } from '../table';
 import { withOwnDeletes } from './deletes';
 import { carryManifests, manifestPath, type Pending } from './manifests';
 import { standardSummary } from './summary';
 
-const KEPT_SNAPSHOTS_PROPERTY = 'history.expire.min-snapshots-to-keep';
+export const KEPT_SNAPSHOTS_PROPERTY = 'history.expire.min-snapshots-to-keep';
 const DEFAULT_KEPT_SNAPSHOTS = 100;
 
 /** What one commit does. Its properties change in the same atomic step as its files. */
@@ -16,6 +15,13 @@ export interface Change {
   readonly add?: readonly DataFile[];
   /** It is a conflict if one of these has gone, or has gained a delete file, since the commit's base. */
   readonly remove?: readonly DataFile[];
+  /**
+   * By path, for added files that only hold rows committed by that sequence number, as after a compaction.
+   * Readers that have come that far need not open them.
+   */
+  readonly dataSequenceNumbers?: ReadonlyMap<string, number>;
+  /** Sorts the files of all but the full manifests into new ones, by partition. */
+  readonly rewritesManifests?: boolean;
   readonly summary?: Properties;
   readonly properties?: Properties;
   /**
@@ -32,10 +38,13 @@ export async function snapshotUpdates(
   added: readonly ManifestFile[],
   pending: Pending,
 ): Promise<TableUpdate[]> {
-  const { storage, manifestLists, nowMs } = table.warehouse;
+  const { storage, manifestLists, nowMs, chance } = table.warehouse;
   const removed = await withOwnDeletes(table, change.remove ?? []);
-  const manifests = [...added, ...(await carryManifests(table, removed, pending))];
-  const path = manifestPath(table, `snap-${pending.snapshotId}-${randomUUID()}`);
+  const manifests = [
+    ...added,
+    ...(await carryManifests(table, removed, pending, change.rewritesManifests === true)),
+  ];
+  const path = manifestPath(table, `snap-${pending.snapshotId}-${chance.uuid()}`);
   const snapshot: Snapshot = {
     'snapshot-id': pending.snapshotId,
     'parent-snapshot-id': table.snapshot?.['snapshot-id'],
@@ -60,18 +69,30 @@ export async function snapshotUpdates(
         : { action: 'set-snapshot-ref', 'ref-name': name, type: 'tag', 'snapshot-id': id },
     );
   }
-  const expired = expiredSnapshots(table).filter((id) => !tags.some(([, tagged]) => tagged === id));
+  const expired = expiredSnapshots(table, change.properties).filter(
+    (id) => !tags.some(([, tagged]) => tagged === id),
+  );
   if (expired.length > 0) updates.push({ action: 'remove-snapshots', 'snapshot-ids': expired });
   if (change.properties !== undefined) updates.push({ action: 'set-properties', updates: change.properties });
-  if (table.isRelocated) updates.push({ action: 'set-location', location: table.location });
+  if (table.isRelocated) {
+    updates.push(
+      { action: 'set-location', location: table.location },
+      { action: 'set-properties', updates: { [WAS_RELOCATED_PROPERTY]: 'true' } },
+    );
+  }
   return updates;
 }
 
-/** Snapshots beyond the number kept. A copy keeps none: they list the original's files. */
-function expiredSnapshots(table: Table): Long[] {
-  const { snapshots, refs } = table.metadata;
-  const wanted = Number(table.property(KEPT_SNAPSHOTS_PROPERTY));
-  const kept = table.isRelocated ? 1 : wanted >= 1 ? wanted : DEFAULT_KEPT_SNAPSHOTS;
+/** How many snapshots a table with these properties keeps, besides those that have a name. */
+export function keptSnapshots(properties: Properties): number {
+  const wanted = Number(properties[KEPT_SNAPSHOTS_PROPERTY]);
+  return wanted >= 1 ? wanted : DEFAULT_KEPT_SNAPSHOTS;
+}
+
+/** The snapshots that the next commit expires. A copy keeps none: they list the original's files. */
+export function expiredSnapshots(table: Table, newProperties: Properties = {}): Long[] {
+  const { snapshots, refs, properties } = table.metadata;
+  const kept = table.isRelocated ? 1 : keptSnapshots({ ...properties, ...newProperties });
   const named = Object.entries(refs).flatMap(([name, ref]) => (name === 'main' ? [] : [ref['snapshot-id']]));
   return snapshots
     .toSorted((a, b) => b['sequence-number'] - a['sequence-number'])

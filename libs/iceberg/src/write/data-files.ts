@@ -1,7 +1,7 @@
-import { randomUUID } from 'node:crypto';
 import { constantColumn } from '../columns/build';
 import { byteSizeOf, type Batch } from '../columns/column';
 import { rowsWhere, takeRows } from '../columns/take';
+import type { EncodedFile } from '../parquet/encoder';
 import { Content, type ColumnStatistics, type DataFile } from '../spec/manifest';
 import type { Partition } from '../spec/partition';
 import type { Table } from '../table';
@@ -55,19 +55,30 @@ async function writeDataFile(
   specId: number,
   partition: Partition,
 ): Promise<DataFile> {
-  const { encoder, storage, batches } = table.warehouse;
-  const path = `${table.location}/data/${randomUUID()}.parquet`;
-  const { bytes, statistics } = await encoder(batch, table.schema.fields);
-  await storage.write(path, bytes);
+  const { codec, batches } = table.warehouse;
+  const encoded = await codec.encode(batch, table.schema.fields);
+  const file = await storeDataFile(table, encoded, {
+    record_count: batch.length,
+    spec_id: specId,
+    partition,
+  });
   // A batch of a few rows is mostly the objects around its arrays.
-  batches.set(path, batch, byteSizeOf(batch) + 512 * table.schema.fields.length);
+  batches.set(file.file_path, batch, byteSizeOf(batch) + 512 * table.schema.fields.length);
+  return file;
+}
+
+export async function storeDataFile(
+  table: Table,
+  { bytes, statistics }: EncodedFile,
+  known: Pick<DataFile, 'record_count' | 'spec_id' | 'partition'>,
+): Promise<DataFile> {
+  const path = `${table.location}/data/${table.warehouse.chance.uuid()}.parquet`;
+  await table.warehouse.storage.write(path, bytes);
   return {
     content: Content.data,
     file_path: path,
     file_format: 'PARQUET',
-    spec_id: specId,
-    partition,
-    record_count: batch.length,
+    ...known,
     file_size_in_bytes: bytes.length,
     ...withOwnBounds(statistics),
   };

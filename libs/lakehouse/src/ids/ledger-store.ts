@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { isIcebergError, type Properties, type Table } from '@tickberg/iceberg';
 import { foreignChangeMark } from '../foreign-change';
 import { Ledger, type Period } from './ledger';
@@ -65,7 +64,7 @@ export class LedgerStore {
     let file = isRebuilt ? undefined : this.base.file;
     let recent = pack(ledger, isRebuilt ? undefined : this.base.ledger);
     if (Object.values(recent).flat().length > ledger.spaces.size + SPARE_INLINE_SPANS) {
-      [file, recent] = [`ids/${randomUUID()}.json`, {}];
+      [file, recent] = [`ids/${gold.warehouse.chance.uuid()}.json`, {}];
       await gold.warehouse.storage.write(
         pathOf(gold, file),
         Buffer.from(JSON.stringify(pack(ledger, undefined))),
@@ -109,6 +108,14 @@ export function marketsOf(gold: Table): { exchange: string; symbol: string }[] {
       const symbols = Object.keys(packedLedger(gold, key)?.symbols ?? {}).sort();
       return symbols.map((symbol) => ({ exchange: key.slice(LEDGER_PREFIX.length), symbol }));
     });
+}
+
+/** The files that gold's ledgers are in, which no snapshot lists. */
+export function ledgerFilesOf(gold: Table): string[] {
+  return Object.keys(gold.metadata.properties)
+    .filter((key) => key.startsWith(LEDGER_PREFIX))
+    .flatMap((key) => packedLedger(gold, key)?.file ?? [])
+    .map((file) => pathOf(gold, file));
 }
 
 function packedLedger(gold: Table, key: string): PackedLedger | undefined {

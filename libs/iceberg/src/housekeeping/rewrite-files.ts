@@ -1,0 +1,96 @@
+import { byteSizeOf, type Batch } from '../columns/column';
+import { concatBatches } from '../columns/concat';
+import { sliceRows } from '../columns/take';
+import { sourceOver } from '../parquet/source';
+import type { FileTask } from '../scan/plan';
+import { readFile } from '../scan/read';
+import type { DataFile } from '../spec/manifest';
+import type { Table } from '../table';
+import { storeDataFile } from '../write/data-files';
+import { sortExternally, type Park } from './external-sort';
+
+const ROW_GROUP_ROWS = 65_536;
+const ROW_GROUP_BYTES = 16 << 20;
+
+export interface Rewrite {
+  readonly tasks: readonly FileTask[];
+  /** Where the new files go. Every row must belong there. */
+  readonly into: Pick<DataFile, 'spec_id' | 'partition'>;
+  /** Text and whole-number columns. With none, the rows keep their order. */
+  readonly sortBy: readonly string[];
+  /** A new file is made for about each so many bytes of the old ones. */
+  readonly fileBytes: number;
+  readonly rowGroupRows?: number;
+  readonly signal?: AbortSignal | undefined;
+}
+
+/**
+ * Writes the live rows of some files again, as fewer. Nobody sees them until they are committed. Memory holds one new
+ * file, as much again for sorting it, and a few row groups.
+ */
+export async function rewriteFiles(table: Table, rewrite: Rewrite): Promise<DataFile[]> {
+  const { tasks, into, sortBy, fileBytes } = rewrite;
+  const sumOf = (measure: 'file_size_in_bytes' | 'record_count'): number =>
+    tasks.reduce((sum, { file }) => sum + file[measure], 0);
+  const fileRows = sumOf('record_count') / Math.max(1, Math.round(sumOf('file_size_in_bytes') / fileBytes));
+  const groups = rowGroups(table, rewrite);
+  let next = await groups.next();
+  async function* groupsOfOneFile(): AsyncGenerator<Batch> {
+    for (let rows = 0; next.done !== true && rows < fileRows; next = await groups.next()) {
+      rows += next.value.length;
+      yield next.value;
+    }
+  }
+  const files: DataFile[] = [];
+  while (next.done !== true) {
+    const builder = await table.warehouse.codec.newBuilder(table.schema.fields);
+    const batches =
+      sortBy.length === 0 ? groupsOfOneFile() : sortExternally(groupsOfOneFile(), sortBy, parkingOf(table));
+    for await (const batch of batches) {
+      rewrite.signal?.throwIfAborted();
+      await builder.add(batch);
+    }
+    const known = { spec_id: into.spec_id, partition: into.partition, record_count: builder.rowCount };
+    files.push(await storeDataFile(table, builder.finish(), known));
+  }
+  return files;
+}
+
+async function* rowGroups(table: Table, rewrite: Rewrite): AsyncGenerator<Batch, void> {
+  const { tasks, signal, rowGroupRows = ROW_GROUP_ROWS } = rewrite;
+  const parts: Batch[] = [];
+  let [rows, bytes] = [0, 0];
+  for (const task of tasks) {
+    for await (const batch of readFile(table, task)) {
+      signal?.throwIfAborted();
+      for (let start = 0; start < batch.length;) {
+        const part = sliceRows(batch, start, start + rowGroupRows - rows);
+        parts.push(part);
+        start += part.length;
+        rows += part.length;
+        bytes += byteSizeOf(part);
+        if (rows < rowGroupRows && bytes < ROW_GROUP_BYTES) continue;
+        [rows, bytes] = [0, 0];
+        yield concatBatches(parts.splice(0));
+      }
+    }
+  }
+  if (parts.length > 0) yield concatBatches(parts);
+}
+
+/** As Parquet in memory, where a trade takes a thirtieth of the room. */
+function parkingOf({ warehouse, schema: { fields } }: Table): Park {
+  return async (batch) => {
+    const { bytes } = await warehouse.codec.encode(batch, fields);
+    return async () => {
+      const parts: Batch[] = [];
+      for await (const part of warehouse.codec.decode(
+        sourceOver(bytes),
+        fields,
+        'rows that were being sorted',
+      ))
+        parts.push(part);
+      return concatBatches(parts);
+    };
+  };
+}
