@@ -7,6 +7,9 @@ import { toLong, type Long } from './schema';
 
 const MAGIC = Buffer.from('Obj\x01', 'latin1');
 const SYNC_BYTES = 16;
+const SYNC = randomBytes(SYNC_BYTES);
+/** Less than this is small beside the header, and setting zlib up would be most of the work. */
+const DEFLATED_FROM_BYTES = 8192;
 const TWO_32 = 2 ** 32;
 
 const exactLong = avro.types.LongType.__with({
@@ -41,6 +44,7 @@ function typeOf(schemaJson: string): avro.Type {
 type Header = Record<string, Buffer | undefined>;
 
 const HEADER = '{"type":"map","values":"bytes"}';
+const TEXT_HEADER = '{"type":"map","values":"string"}';
 const BLOCK =
   '{"type":"record","name":"b","fields":[{"name":"count","type":"int"},{"name":"data","type":"bytes"}]}';
 
@@ -49,24 +53,21 @@ const BLOCK =
  * container writer would rewrite it without the field ids.
  */
 export function encodeAvroFile(
-  schema: object,
+  schemaJson: string,
   records: readonly object[],
   metadata: Record<string, string>,
 ): Buffer {
-  const schemaJson = JSON.stringify(schema);
   const type = typeOf(schemaJson);
-  const header = Object.entries({ ...metadata, 'avro.schema': schemaJson, 'avro.codec': 'deflate' });
-  const sync = randomBytes(SYNC_BYTES);
-  const parts = [
-    MAGIC,
-    typeOf(HEADER).toBuffer(Object.fromEntries(header.map(([key, text]) => [key, Buffer.from(text)]))),
-    sync,
-  ];
-  if (records.length > 0) {
-    const data = deflateRawSync(Buffer.concat(records.map((record) => type.toBuffer(record))), { level: 1 });
-    parts.push(typeOf(BLOCK).toBuffer({ count: records.length, data }), sync);
-  }
-  return Buffer.concat(parts);
+  const plain = Buffer.concat(records.map((record) => type.toBuffer(record)));
+  const codec = plain.length < DEFLATED_FROM_BYTES ? 'null' : 'deflate';
+  const header = typeOf(TEXT_HEADER).toBuffer({
+    ...metadata,
+    'avro.schema': schemaJson,
+    'avro.codec': codec,
+  });
+  if (records.length === 0) return Buffer.concat([MAGIC, header, SYNC]);
+  const data = codec === 'null' ? plain : deflateRawSync(plain, { level: 1 });
+  return Buffer.concat([MAGIC, header, SYNC, typeOf(BLOCK).toBuffer({ count: records.length, data }), SYNC]);
 }
 
 export function decodeAvroFile<Item>(file: Uint8Array, path: string): Item[] {

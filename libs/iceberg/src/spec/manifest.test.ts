@@ -81,7 +81,7 @@ test('a day is written as a date, and read as a plain int too', () => {
   const plain = dated.replace('{"type":"int","logicalType":"date"}', '"int"');
   expect(plain).not.toBe(dated);
   const stored = { ...entry, data_file: { ...file, partition: { time_day: 20_000, symbol: 'BTC' } } };
-  const [read] = decodeManifest(encodeAvroFile(JSON.parse(plain), [stored], {}), manifest);
+  const [read] = decodeManifest(encodeAvroFile(plain, [stored], {}), manifest);
   expect(read.data_file.partition).toEqual([20_000, 'BTC']);
 });
 
@@ -91,7 +91,11 @@ test('a manifest list from before an upgrade to format 2 lists data at sequence 
     { name: 'manifest_path', type: 'string' },
     { name: 'added_data_files_count', type: 'int' },
   ];
-  const bytes = encodeAvroFile({ type: 'record', name: 'manifest_file', fields }, [stored], {});
+  const bytes = encodeAvroFile(
+    JSON.stringify({ type: 'record', name: 'manifest_file', fields }),
+    [stored],
+    {},
+  );
   expect(decodeManifestList(bytes, 'list')).toMatchObject([
     { added_files_count: 2, content: 0, sequence_number: 0 },
   ]);
@@ -113,6 +117,6 @@ test('a damaged file is corrupt, and is named', () => {
 
 test('a codec that we lack is unsupported, not corrupt', () => {
   const text = encodeManifest([entry], specs[0], schema).toString('latin1');
-  const bytes = Buffer.from(text.replace('\x0edeflate', '\x0abzip2'), 'latin1');
+  const bytes = Buffer.from(text.replace('codec\x08null', 'codec\x0abzip2'), 'latin1');
   expect(() => decodeAvroFile(bytes, 'm.avro')).toThrow(expect.objectContaining({ kind: 'unsupported' }));
 });

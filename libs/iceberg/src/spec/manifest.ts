@@ -71,6 +71,8 @@ export interface ManifestFile {
   readonly partitions?: readonly PartitionSummary[] | null;
 }
 
+const MANIFEST_LIST_JSON = JSON.stringify(MANIFEST_LIST_SCHEMA);
+
 /** What a table that was upgraded from format 1 leaves unsaid. */
 const FORMAT_1_MANIFEST = { content: 0, sequence_number: 0, min_sequence_number: 0 };
 
@@ -92,14 +94,37 @@ export function encodeManifest(entries: readonly StoredEntry[], spec: PartitionS
     const values = spec.fields.map(({ name }, index) => [name, entry.data_file.partition[index]] as const);
     return { ...entry, data_file: { ...entry.data_file, partition: Object.fromEntries(values) } };
   });
-  return encodeAvroFile(manifestSchema(spec, schema), records, {
-    schema: JSON.stringify(schema),
+  const texts = textsOf(spec, schema);
+  return encodeAvroFile(texts.avroSchema, records, {
+    schema: texts.tableSchema,
     'schema-id': String(schema['schema-id']),
     'partition-spec': JSON.stringify(spec.fields),
     'partition-spec-id': String(spec['spec-id']),
     'format-version': '2',
     content: entries[0].data_file.content === Content.data ? 'data' : 'deletes',
   });
+}
+
+interface SchemaTexts {
+  readonly schema: Schema;
+  readonly tableSchema: string;
+  readonly avroSchema: string;
+}
+
+const textsBySpec = new WeakMap<PartitionSpec, SchemaTexts>();
+
+/** They are the same in every manifest of a spec, and would be a good part of each commit's work. */
+function textsOf(spec: PartitionSpec, schema: Schema): SchemaTexts {
+  let texts = textsBySpec.get(spec);
+  if (texts?.schema !== schema) {
+    texts = {
+      schema,
+      tableSchema: JSON.stringify(schema),
+      avroSchema: JSON.stringify(manifestSchema(spec, schema)),
+    };
+    textsBySpec.set(spec, texts);
+  }
+  return texts;
 }
 
 export function decodeManifest(bytes: Uint8Array, manifest: ManifestFile): StoredEntry[] {
@@ -144,7 +169,7 @@ export function summarisePartitions(
 }
 
 export function encodeManifestList(manifests: readonly ManifestFile[], snapshot: Snapshot): Buffer {
-  return encodeAvroFile(MANIFEST_LIST_SCHEMA, manifests, {
+  return encodeAvroFile(MANIFEST_LIST_JSON, manifests, {
     'snapshot-id': String(snapshot['snapshot-id']),
     'parent-snapshot-id': String(snapshot['parent-snapshot-id'] ?? null),
     'sequence-number': String(snapshot['sequence-number']),
@@ -153,8 +178,10 @@ export function encodeManifestList(manifests: readonly ManifestFile[], snapshot:
 }
 
 export function decodeManifestList(bytes: Uint8Array, path: string): ManifestFile[] {
-  // Iceberg's Java library called three of the counts `…_data_files_count` before 1.5.
-  return decodeAvroFile<Record<string, unknown>>(bytes, path).map((stored) => {
+  return decodeAvroFile<Partial<ManifestFile>>(bytes, path).map((stored) => {
+    if (stored.sequence_number !== undefined && stored.added_files_count !== undefined)
+      return stored as ManifestFile;
+    // Iceberg's Java library called three of the counts `…_data_files_count` before 1.5.
     const fields = Object.entries(stored).map(([name, value]) => [
       name.replace('_data_files_', '_files_'),
       value,

@@ -14,7 +14,7 @@ const MAX_REWRITTEN_ENTRIES = 8 * FULL_ENTRIES;
 export function manifestsToMerge(table: Table, manifests: readonly ManifestFile[]): ManifestFile[][] {
   const small = manifests.filter((manifest) => liveFileCount(manifest) < FULL_ENTRIES);
   const sizeClass = (manifest: ManifestFile): number => liveFileCount(manifest).toString(MERGE_FAN_IN).length;
-  return writableGroups(table, small, sizeClass).filter((group) => group.length >= MERGE_FAN_IN);
+  return writableGroups(table, small, sizeClass, (group) => group.length >= MERGE_FAN_IN);
 }
 
 /** The groups that a rewrite sorts: manifests that are not yet full, and those of a bulk load that are too large to prune. */
@@ -29,7 +29,12 @@ export function manifestsToRewrite(table: Table, manifests: readonly ManifestFil
     entries += liveFileCount(manifest);
     chosen.push(manifest);
   }
-  return writableGroups(table, chosen, () => 0).filter((group) => group.length > 1 || isOversized(group[0]));
+  return writableGroups(
+    table,
+    chosen,
+    () => 0,
+    (group) => group.length > 1 || isOversized(group[0]),
+  );
 }
 
 /** Full manifests, and the rest in a last one, each of neighbouring partitions. */
@@ -50,9 +55,10 @@ function writableGroups(
   table: Table,
   manifests: readonly ManifestFile[],
   classOf: (manifest: ManifestFile) => number,
+  isWanted: (group: readonly ManifestFile[]) => boolean,
 ): ManifestFile[][] {
   const groups = groupBy(manifests, (each) => `${each.content}/${each.partition_spec_id}/${classOf(each)}`);
-  return [...groups.values()].filter(([first]) =>
-    canWriteManifests(table.spec(first.partition_spec_id), table.schema),
-  );
+  return [...groups.values()]
+    .filter(isWanted)
+    .filter(([first]) => canWriteManifests(table.spec(first.partition_spec_id), table.schema));
 }
