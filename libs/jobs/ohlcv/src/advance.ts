@@ -1,11 +1,13 @@
-import type { DataFile } from '@tickberg/iceberg';
+import type { DataFile, Table } from '@tickberg/iceberg';
 import { planIncrement, positionIn, positionState, type Lakehouse } from '@tickberg/lakehouse';
 import { CAUGHT_UP, OUTRUN, type StepResult } from '@tickberg/runtime';
-import { GOLD_TABLE, type Timeframe } from '@tickberg/schema';
+import { GOLD_TABLE, type Candle, type Timeframe } from '@tickberg/schema';
 import { followedState, followForeignChanges, hasFollowed } from './follow';
 import type { GoldMinutes } from './gold-minutes';
-import { candlesIn, possiblyAgedOut } from './read-candles';
+import { lackingDays } from './lacking-days';
+import { candlesIn } from './read-candles';
 import { rollUpMarkets } from './roll-up';
+import { wholeDays, type Windows } from './windows';
 import { commitCandles } from './write-candles';
 
 const STEP_ROWS = 1_000_000;
@@ -31,19 +33,29 @@ export async function advance(
   const increment = await planIncrement(gold, positionIn(gold, table), { weigh, upTo });
   if (increment === undefined) return CAUGHT_UP;
 
-  const nowMicros = lakehouse.nowMicros();
   const windows = (await minutes.touchedBy(increment)).widened(timeframe.widthMicros);
-  for (const marketDay of await possiblyAgedOut(table, windows, nowMicros)) windows.addDay(marketDay);
+  for (const marketDay of await lackingDays(table, windows.marketDays())) windows.addDay(marketDay);
   const candles =
     source === undefined
       ? await minutes.candlesIn(gold, windows)
-      : rollUpMarkets(await candlesIn(source, windows), timeframe.widthMicros);
+      : rollUpMarkets(await narrowerCandles(source, gold, minutes, windows), timeframe.widthMicros);
 
   const state = { ...positionState(gold, increment.to), ...followedState(table, gold) };
-  const changed = await commitCandles(table, windows, candles, nowMicros, state);
+  const changed = await commitCandles(table, windows, candles, lakehouse.nowMicros(), state);
   return changed === undefined
     ? OUTRUN
     : { hasMore: increment.hasMore, counts: { [timeframe.name]: changed } };
+}
+
+/** From the narrower table, and from gold on the days that it no longer has. */
+async function narrowerCandles(
+  source: Table,
+  gold: Table,
+  minutes: GoldMinutes,
+  windows: Windows,
+): Promise<Candle[]> {
+  const fromGold = await minutes.candlesIn(gold, wholeDays(await lackingDays(source, windows.marketDays())));
+  return [...(await candlesIn(source, windows)), ...fromGold.filter((candle) => windows.has(candle))];
 }
 
 function weigh(file: DataFile): number {

@@ -17,10 +17,21 @@ import {
 } from '@tickberg/schema';
 import { CANDLE_TIME, GOLD_TIME, rangeOfFile } from './files-in-time';
 import type { GoldMinutes } from './gold-minutes';
+import { lackingDays } from './lacking-days';
 import { candlesIn } from './read-candles';
 import { rollUpMarkets } from './roll-up';
 import { commitCandles } from './write-candles';
-import { everyMarketIn, inWholePeriods, joinRanges, marketDayKey, type TimeRange } from './windows';
+import {
+  eitherOf,
+  everyMarketIn,
+  inWholePeriods,
+  joinRanges,
+  marketDayKey,
+  wholeDays,
+  Windows,
+  type MarketDay,
+  type TimeRange,
+} from './windows';
 
 /** At most about this many 1m candles are in memory at once. */
 const CHUNK_MINUTES = 200_000;
@@ -67,12 +78,12 @@ export async function rebuild(lakehouse: Lakehouse, minutes: GoldMinutes, reques
           request.onlyStoredDays === true
             ? onDaysOf(await candlesIn(table, windows), known.candles)
             : known.candles;
-        count = await commitCandles(
-          table,
-          windows,
-          rollUpMarkets(wanted, timeframe.widthMicros),
-          lakehouse.nowMicros(),
-        );
+        const days = wholeDays(await lackingDays(table, daysCutBy(range, wanted)));
+        const whole = wanted
+          .filter((candle) => !days.has(candle))
+          .concat(await minutes.candlesIn(gold, days));
+        const candles = rollUpMarkets(whole, timeframe.widthMicros);
+        count = await commitCandles(table, eitherOf(windows, days), candles, lakehouse.nowMicros());
       }
     }
     request.onChunk?.(formatTime(range.max + 1));
@@ -99,6 +110,15 @@ async function broughtUpToDate(
     ({ startMicros }) => startMicros >= range.min && startMicros <= range.max,
   );
   return known.candles.filter((candle) => !touched.has(candle)).concat(fresh);
+}
+
+/** The candles' days of which the range has only a part. */
+function daysCutBy({ min, max }: TimeRange, candles: readonly Candle[]): MarketDay[] {
+  const windows = new Windows(MICROS_PER_DAY);
+  for (const candle of candles) windows.add(candle);
+  return windows
+    .marketDays()
+    .filter(({ day }) => day * MICROS_PER_DAY < min || (day + 1) * MICROS_PER_DAY - 1 > max);
 }
 
 function onDaysOf(stored: readonly Candle[], candles: readonly Candle[]): Candle[] {

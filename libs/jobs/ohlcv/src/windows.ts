@@ -1,4 +1,4 @@
-import { dayOf, floorTo, MICROS_PER_DAY, type Candle } from '@tickberg/schema';
+import { dayOf, floorTo, MICROS_PER_DAY, MICROS_PER_MINUTE, type Candle } from '@tickberg/schema';
 
 export interface MarketDay {
   readonly exchange: string;
@@ -104,6 +104,22 @@ export class Windows implements Selection {
       ...Array.from(starts, from(this.widthMicros)),
     ]);
   }
+}
+
+export function wholeDays(marketDays: readonly MarketDay[]): Windows {
+  const windows = new Windows(MICROS_PER_MINUTE);
+  for (const marketDay of marketDays) windows.addDay(marketDay);
+  return windows;
+}
+
+/** The windows of either, at the width of the first. */
+export function eitherOf(first: Selection, second: Selection): Selection {
+  return {
+    widthMicros: first.widthMicros,
+    has: (window) => first.has(window) || second.has(window),
+    ranges: (periodMicros = first.widthMicros) =>
+      joinRanges([...first.ranges(periodMicros), ...second.ranges(periodMicros)]),
+  };
 }
 
 export function marketDayKey({ exchange, symbol, day }: MarketDay): string {
