@@ -5,6 +5,7 @@ import { addConfigCommand } from './commands/config';
 import { addDemoCommand } from './commands/demo';
 import { addImportCommand } from './commands/import';
 import { addJobCommands } from './commands/jobs';
+import { addMaintainCommand } from './commands/maintain';
 import { addQueryCommands } from './commands/queries';
 import { addRunCommand } from './commands/run';
 
@@ -17,5 +18,6 @@ addDemoCommand(program);
 addBackfillCommand(program);
 addQueryCommands(program);
 addJobCommands(program);
+addMaintainCommand(program);
 addConfigCommand(program);
 await runProgram(program);

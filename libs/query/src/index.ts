@@ -4,6 +4,7 @@ import type { Result } from '@tickberg/runtime';
 export { queryCandles } from './candles';
 export { queryDlq } from './dlq';
 export { queryGaps } from './gaps';
+export { existingTable } from './markets';
 export { queryOnTrino } from './sql/trino';
 export { queryStatus } from './status';
 export { queryTrades } from './trades';

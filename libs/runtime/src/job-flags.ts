@@ -38,6 +38,7 @@ export const JOB_FLAGS: Readonly<Record<JobName, (command: Command) => Command>>
     ),
   silver: withVenues,
   gold: withVenues,
+  maintenance: (command) => command,
   ohlcv: (command) =>
     command
       .option('--from <time>', 'rebuild the candles from this UTC time, and exit', toTime)

@@ -12,6 +12,7 @@ const LAYERS: Readonly<Record<Logging, string>> = {
   silver: 'silver',
   gold: 'gold',
   ohlcv: 'gold',
+  maintenance: 'all',
   run: 'all',
 };
 

@@ -22,6 +22,8 @@ export class MemoryStorage implements Storage {
   }
 
   write(path: string, bytes: Uint8Array): Promise<void> {
+    if (!canonicalPath(path).startsWith('/'))
+      return Promise.reject(new IcebergError('unsupported', `${path} is not in memory. Check warehouse.`));
     this.files.set(canonicalPath(path), { bytes, modifiedMs: this.nowMs() });
     return Promise.resolve();
   }

@@ -108,6 +108,19 @@ export function catalogContract(connect: () => Warehouse): void {
     expect((await Promise.all(outcomes)).sort()).toEqual(['conflict', 'conflict', 'conflict', 'landed']);
   });
 
+  test('a tagged snapshot does not expire until its tag is removed', async () => {
+    const properties = { 'history.expire.min-snapshots-to-keep': '1' };
+    let table = await apply(await connect().findOrCreate(newName(), CREATION), { properties });
+    table = await append(table, rows([1]));
+    const id = table.snapshot?.['snapshot-id'] ?? null;
+    table = await append(await apply(table, { tags: { 'a tag': id } }), rows([2]));
+    expect(table.metadata.refs['a tag']).toEqual({ 'snapshot-id': id, type: 'tag' });
+    const tagged = table.metadata.snapshots.filter((snapshot) => snapshot['snapshot-id'] === id);
+    expect(await readIds(table.at(tagged[0]))).toEqual([1]);
+    table = await apply(await apply(table, { tags: { 'a tag': null } }), {});
+    expect([Object.keys(table.metadata.refs), table.metadata.snapshots.length]).toEqual([['main'], 1]);
+  });
+
   test('rival appends under every spec all land, and old snapshots expire', async () => {
     const name = newName();
     await connect().findOrCreate(name, CREATION);

@@ -4,6 +4,7 @@ import { manifestsOf, planFiles } from '../scan/plan';
 import { decodeManifest, encodeManifest, Status } from '../spec/manifest';
 import { newFolder, tableIn } from '../testing/folders';
 import { append, apply, readIds, rows, Spec, write } from '../testing/sample';
+import { manifestsToRewrite } from './manifest-layout';
 
 async function storedEntries(table) {
   return (await manifestsOf(table)).flatMap((each) => decodeManifest(readFileSync(each.manifest_path), each));
@@ -76,4 +77,27 @@ test('manifests stay few over many commits, and list just the live files with th
   expect(table.metadata.snapshots).toHaveLength(100);
   const tasks = await planFiles(await tableIn(root));
   expect(tasks).toMatchObject(Array.from(live, ([file, sequenceNumber]) => ({ file, sequenceNumber })));
+});
+
+test('a rewrite sorts small and oversized manifests into full ones of neighbouring partitions', async () => {
+  let table = await tableIn(newFolder());
+  const [file] = await write(table, rows([1]), Spec.day);
+  const onDay = (day) => ({ ...file, file_path: `${file.file_path}-${day}`, partition: [day] });
+  const days = Array.from({ length: 1100 }, (_, at) => (at * 13) % 1100);
+  for (const some of [days.slice(0, 1090), days.slice(1090, 1095), days.slice(1095)])
+    table = await apply(table, { add: some.map(onDay) });
+  const before = await planFiles(table);
+  table = await apply(table, { rewritesManifests: true });
+  const ranges = (await manifestsOf(table)).map(({ partitions: [{ lower_bound, upper_bound }] }) => [
+    lower_bound.readInt32LE(),
+    upper_bound.readInt32LE(),
+  ]);
+  expect(ranges).toEqual([
+    [0, 511],
+    [512, 1023],
+    [1024, 1099],
+  ]);
+  const numbered = (tasks) => new Map(tasks.map((task) => [task.file.file_path, task.sequenceNumber]));
+  expect(numbered(await planFiles(table))).toEqual(numbered(before));
+  expect(manifestsToRewrite(table, await manifestsOf(table))).toEqual([]);
 });

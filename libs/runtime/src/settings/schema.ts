@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { KAFKA_SETTINGS } from './kafka';
+import { RETENTION_SETTINGS } from './retention';
 import { duration, exchange, httpUrl, interval, secret, symbol, time, url } from './types';
 
 const job = z.strictObject({ trigger: interval.optional() }).prefault({});
@@ -24,7 +25,15 @@ export const SETTINGS = z.strictObject({
     .regex(/^[a-z_][a-z0-9_]*$/, 'expected lower-case letters, digits and _')
     .default('market_data'),
   trigger: interval.default('5s'),
-  jobs: z.strictObject({ bronze: job, silver: job, gold: job, ohlcv: job }).prefault({}),
+  jobs: z
+    .strictObject({
+      bronze: job,
+      silver: job,
+      gold: job,
+      ohlcv: job,
+      maintenance: z.strictObject({ trigger: interval.default('1m') }).prefault({}),
+    })
+    .prefault({}),
   port: z.int().min(0).max(65_535).optional(),
   log_level: z.enum(['debug', 'info', 'warn', 'error']).default('info'),
   catalog: z
@@ -79,6 +88,8 @@ export const SETTINGS = z.strictObject({
       allowed_exchanges: z.array(exchange).optional(),
     })
     .prefault({}),
+  retention: RETENTION_SETTINGS.prefault({}),
+  maintenance: z.strictObject({ file_megabytes: z.number().min(0.001).max(1024).default(64) }).prefault({}),
   renumbered: z.array(z.strictObject({ exchange, symbol, from: time })).default([]),
 });
 

@@ -1,0 +1,2 @@
+export { maintenanceJob } from './job';
+export { maintain, type Chore } from './round';
