@@ -17,7 +17,7 @@ const LAYERS = {
   pipeline: ['iceberg', 'schema', 'exchanges', 'lakehouse', 'runtime', 'job'],
   app: ['iceberg', 'schema', 'lakehouse', 'runtime', 'job', 'query', 'pipeline', 'simulator'],
   simulator: [],
-  tool: ['iceberg', 'schema', 'lakehouse', 'runtime', 'query', 'pipeline', 'simulator', 'tool'],
+  tool: ['iceberg', 'schema', 'lakehouse', 'runtime', 'job', 'query', 'pipeline', 'simulator', 'tool'],
 };
 
 const depConstraints = Object.entries(LAYERS).map(([layer, allowed]) => ({
