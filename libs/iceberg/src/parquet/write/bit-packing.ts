@@ -37,17 +37,23 @@ export function packWideBits(
   to: number,
   bits: number,
 ): void {
+  sink.reserve(((to - from) >> 3) * bits);
+  const { view } = sink;
   const highBits = bits - 32;
+  let at = sink.length;
   let word = 0;
   let filled = 0;
   for (let index = from; index < to; index++) {
-    sink.int32(word | (lows[index] << filled));
+    view.setInt32(at, word | (lows[index] << filled), true);
+    at += 4;
     word = ((lows[index] >>> 1) >>> (31 - filled)) | (highs[index] << filled);
     filled += highBits;
     if (filled >= 32) {
-      sink.int32(word);
+      view.setInt32(at, word, true);
+      at += 4;
       filled -= 32;
       word = (highs[index] >>> 1) >>> (highBits - filled - 1);
     }
   }
+  sink.length = at;
 }

@@ -24,6 +24,11 @@ export function sharedPrefixes({ offsets, bytes }: BytesColumn): Int32Array {
 /** How many of the `limit` bytes from `a` and from `b` are the same before one differs. */
 export function sharedLength(view: DataView, a: number, b: number, limit: number): number {
   let length = 0;
+  // Equal doubles are equal bytes, eight at a time, unless they are the two zeros.
+  for (; length + 8 <= limit; length += 8) {
+    const eight = view.getFloat64(a + length, true);
+    if (eight !== view.getFloat64(b + length, true) || eight === 0) break;
+  }
   for (; length + 4 <= limit; length += 4) {
     const difference = view.getInt32(a + length, true) ^ view.getInt32(b + length, true);
     if (difference !== 0) return length + ((31 - Math.clz32(difference & -difference)) >> 3);
@@ -32,7 +37,7 @@ export function sharedLength(view: DataView, a: number, b: number, limit: number
   return length;
 }
 
-/** DELTA_BYTE_ARRAY, for one or more values. */
+/** DELTA_BYTE_ARRAY, for one or more values of valid UTF-8. */
 export function writeDeltaText(
   sink: Sink,
   column: BytesColumn,
@@ -44,7 +49,7 @@ export function writeDeltaText(
   prefixes[from] = 0;
   writeDeltas(sink, prefixes, 1, from, to);
   writeDeltas(sink, suffixLengths(column.offsets, prefixes, from, to), 1, 0, to - from);
-  sink.reserve(column.offsets[to] - column.offsets[from] + 4);
+  sink.reserve(column.offsets[to] - column.offsets[from] + 8);
   sink.length = copySuffixes(sink, column, prefixes, from, to);
 }
 
@@ -54,7 +59,10 @@ function suffixLengths(offsets: Int32Array, prefixes: Int32Array, from: number, 
   return lengths;
 }
 
-/** Copies whole words, so it may write three bytes past the end, which it gives. */
+/**
+ * Copies eight bytes at a time, so it may write seven past the end, which it gives. Only a NaN could
+ * change on its way through a double, and no eight bytes of UTF-8 are one.
+ */
 function copySuffixes(
   { view: target, bytes: targetBytes, length }: Sink,
   { offsets, bytes }: BytesColumn,
@@ -63,15 +71,16 @@ function copySuffixes(
   to: number,
 ): number {
   const source = viewOf(bytes);
-  const lastWord = bytes.length - 4;
+  const lastDouble = offsets[to] - 8;
+  const longBytes = LONG_SUFFIX_BYTES;
   let at = length;
   for (let row = from; row < to; row++) {
     const start = offsets[row] + prefixes[row];
     const end = offsets[row + 1];
-    if (end > lastWord || end - start >= LONG_SUFFIX_BYTES) targetBytes.set(bytes.subarray(start, end), at);
+    if (end > lastDouble || end - start >= longBytes) targetBytes.set(bytes.subarray(start, end), at);
     else {
-      for (let read = start, write = at; read < end; read += 4, write += 4) {
-        target.setInt32(write, source.getInt32(read, true), true);
+      for (let read = start, write = at; read < end; read += 8, write += 8) {
+        target.setFloat64(write, source.getFloat64(read, true), true);
       }
     }
     at += end - start;

@@ -65,7 +65,7 @@ function hashDecimals(
     const b = words[4 * row + 1];
     const c = words[4 * row + 2];
     const d = words[4 * row + 3];
-    let slot = mix(mix(mix(mix(d) ^ c) ^ b) ^ a) >>> shift;
+    let slot = hashOf(a, b, c, d) >>> shift;
     let index = slots[slot];
     for (; index >= 0; index = slots[(slot = (slot + 1) & mask)]) {
       const at = 4 * index;
@@ -84,6 +84,8 @@ function hashDecimals(
   return count;
 }
 
-function mix(word: number): number {
-  return Math.imul(word ^ (word >>> 15), 0x9e3779b1);
+/** Its top bits are the well-mixed ones. */
+function hashOf(a: number, b: number, c: number, d: number): number {
+  const folded = a ^ Math.imul(b, 0x85ebca6b) ^ Math.imul(c, 0xc2b2ae35) ^ Math.imul(d, 0x27d4eb2f);
+  return Math.imul(folded ^ (folded >>> 15), 0x9e3779b1);
 }

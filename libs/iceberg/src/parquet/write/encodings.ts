@@ -27,6 +27,8 @@ import { Physical, storedTypeOf } from './stored-type';
 export const Encoding = { plain: 0, rle: 3, deltaIntegers: 5, deltaText: 7, dictionary: 8 } as const;
 
 const PAGE_BYTES = 1 << 20;
+/** With more of a column's decimals distinct, they compress better without a dictionary. */
+const MAX_DISTINCT_SHARE = 0.4;
 
 /** How one row group's values of one column are written. It lasts until the next is chosen. */
 export interface ValueWriter {
@@ -78,7 +80,10 @@ function fixedDictionary(column: FixedColumn, sizeBytes: number): ReturnType<typ
   if (isConstant(words, width))
     return { entries: { ...column, words: words.subarray(0, width) }, indices: 0 };
   if (sizeBytes <= 8) return undefined;
-  return decimalDictionary(words, Math.floor(Math.min(0.75 * lengthOf(column), PAGE_BYTES / sizeBytes)));
+  return decimalDictionary(
+    words,
+    Math.floor(Math.min(MAX_DISTINCT_SHARE * lengthOf(column), PAGE_BYTES / sizeBytes)),
+  );
 }
 
 function checkFit(extremes: Extremes | undefined, sizeBytes: number, name: string): void {
@@ -114,7 +119,9 @@ function dictionaryWriter(
   indices: SmallIntegers,
   extremes: Extremes | undefined,
 ): ValueWriter {
-  const bits = bitWidthOf(count - 1);
+  const needed = bitWidthOf(count - 1);
+  // zstd finds repeats only in whole bytes, which saves more than the padding costs.
+  const bits = needed <= 4 ? needed : 8 * Math.ceil(needed / 8);
   return {
     encoding: Encoding.dictionary,
     extremes,

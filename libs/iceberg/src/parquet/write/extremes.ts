@@ -8,8 +8,6 @@ import { viewOf } from './sink';
 
 // Each of these takes one or more values, none of them null.
 
-const SIGN = 1 << 31;
-
 export function widerExtremes(a: Extremes | undefined, b: Extremes | undefined): Extremes | undefined {
   return a === undefined || b === undefined ? (a ?? b) : scalarExtremes([...a, ...b]);
 }
@@ -48,12 +46,23 @@ function floatExtremes({ words, width }: FixedColumn): Extremes | undefined {
 function extremeLongRows(words: Int32Array): [number, number] {
   let least = 0;
   let greatest = 0;
+  // Flipping the top bit of the low word makes it compare as unsigned.
+  let leastLow = words[0] ^ (1 << 31);
+  let leastHigh = words[1];
+  let greatestLow = leastLow;
+  let greatestHigh = leastHigh;
   for (let at = 2; at < words.length; at += 2) {
-    const low = words[at] ^ SIGN;
+    const low = words[at] ^ (1 << 31);
     const high = words[at + 1];
-    if (high === words[greatest + 1] ? low > (words[greatest] ^ SIGN) : high > words[greatest + 1])
+    if (high === greatestHigh ? low >= greatestLow : high > greatestHigh) {
       greatest = at;
-    else if (high === words[least + 1] ? low < (words[least] ^ SIGN) : high < words[least + 1]) least = at;
+      greatestLow = low;
+      greatestHigh = high;
+    } else if (high === leastHigh ? low < leastLow : high < leastHigh) {
+      least = at;
+      leastLow = low;
+      leastHigh = high;
+    }
   }
   return [least / 2, greatest / 2];
 }
@@ -73,7 +82,7 @@ function isLess(words: Int32Array, width: number, a: number, b: number): boolean
   let word = width - 1;
   if (words[a + word] !== words[b + word]) return words[a + word] < words[b + word];
   while (word > 0 && words[a + word] === words[b + word]) word--;
-  return (words[a + word] ^ SIGN) < (words[b + word] ^ SIGN);
+  return words[a + word] >>> 0 < words[b + word] >>> 0;
 }
 
 /** `prefixes` are its `sharedPrefixes`. */
