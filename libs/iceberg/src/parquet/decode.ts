@@ -26,15 +26,10 @@ export async function* decodeParquet(
       const stored =
         columns.length === 0
           ? undefined
-          : arrow.tableFromIPC(
-              (
-                await feed.guard(file.read({ columns, rowGroups: [group], batchSize: length }))
-              ).intoIPCStream(),
-            );
+          : dataByName(await feed.guard(file.read({ columns, rowGroups: [group], batchSize: length })));
       const decoded = fields.map(({ id, name, type }) => {
         const storedName = storedNames.get(id);
-        const data: arrow.Data | undefined =
-          storedName === undefined ? undefined : stored?.getChild(storedName)?.data[0];
+        const data = storedName === undefined ? undefined : stored?.get(storedName);
         return [
           name,
           data === undefined ? constantColumn(type, null, length) : fromArrowData(data, type),
@@ -49,8 +44,14 @@ export async function* decodeParquet(
   }
 }
 
+/** For a table of one batch. An Arrow table's schemas and vectors would cost a small file more than its rows do. */
+function dataByName(table: parquet.Table): Map<string, arrow.Data> {
+  const [{ schema, data }] = arrow.RecordBatchReader.from(table.intoIPCStream());
+  return new Map(schema.fields.map(({ name }, index) => [name, data.children[index]]));
+}
+
 function namesById(file: parquet.ParquetFile): Map<number, string> {
-  const { fields } = arrow.tableFromIPC(file.schema().intoIPCStream()).schema;
+  const { fields } = arrow.RecordBatchReader.from(file.schema().intoIPCStream()).open().schema;
   if (!fields.some(({ metadata }) => metadata.has(FIELD_ID_KEY)))
     throw new Error('its columns have no field ids');
   return new Map(fields.map(({ name, metadata }) => [Number(metadata.get(FIELD_ID_KEY)), name]));
