@@ -5,6 +5,7 @@ import * as parquet from 'parquet-wasm/node';
 import { batchOf, bytesColumn, columnOf, dictionaryColumn, integerColumn } from '../columns/build';
 import { concatBatches, expandText } from '../columns/concat';
 import { numbersOf, rowsOf } from '../columns/read';
+import { takeRows } from '../columns/take';
 import { compareScalars, encodeBound, shortenLowerBound, shortenUpperBound } from '../spec/bounds';
 import { isList } from '../spec/schema';
 import { anyBatch, displaced, EVERY_FIELD } from '../testing/any-batch';
@@ -126,6 +127,14 @@ test('differences of every bit width come back exactly', async () => {
   }
 });
 
+test.each([1n, -3n, 2n ** 31n, 2n ** 40n])(
+  'even steps of %p come back exactly, across a carry',
+  async (step) => {
+    const values = Array.from({ length: 300 }, (_, at) => 2n ** 32n + BigInt(at - 150) * step);
+    await expectRoundTrip(columnOf('long', values), values.length, fieldOf('long'));
+  },
+);
+
 describe('a column of several pages comes back exactly', () => {
   const many = (length, valueAt) => Array.from({ length }, (_, at) => valueAt(at));
   const longText = (at) => `${'shared '.repeat(200)}${at}é`;
@@ -140,8 +149,15 @@ describe('a column of several pages comes back exactly', () => {
     ],
     ['a list larger than a page', list, [[], many(900, longText), null, []]],
     ['values larger than a page', 'binary', many(3, (at) => Buffer.alloc(at === 1 ? 0 : 1_200_000, at))],
-    ['distinct decimals', 'decimal(38, 20)', many(70_000, (at) => BigInt(at - 9) << 100n)],
   ])('%s', (_, type, values) => expectRoundTrip(columnOf(type, values), values.length, fieldOf(type, false)));
+
+  test('distinct decimals', async () => {
+    const words = new Int32Array(4 * 70_000).map((_, at) => at - 9);
+    const fields = [fieldOf('decimal(38, 20)')];
+    const { bytes } = await built([batchWith(70_000, { kind: 'fixed', width: 4, words })], fields);
+    const [{ columns }] = await groupsIn(bytes, fields);
+    expect(columns.c.words.join() === words.join()).toBe(true);
+  });
 
   test('longs, in two row groups', async () => {
     const numbers = new Float64Array(270_000).map((_, at) => (at % 1000 === 0 ? NaN : at * at));
@@ -152,6 +168,22 @@ describe('a column of several pages comes back exactly', () => {
     const read = numbersOf(concatBatches(groups).columns.c);
     expect(read.findIndex((value, at) => !Object.is(value, numbers[at]))).toBe(-1);
   });
+});
+
+test('text and lists go on in a second row group', async () => {
+  const length = 262_150;
+  const offsets = new Int32Array(length + 1).map((_, at) => at >> 1);
+  const codes = new Int32Array(length).map((_, at) => at % 3);
+  const coded = { kind: 'dictionary', codes, values: ['a', 'b', 'c'] };
+  const spelled = { kind: 'bytes', offsets, bytes: Buffer.alloc(length, 'abcdefg') };
+  const batch = {
+    length,
+    columns: { symbol: coded, note: spelled, tags: { kind: 'list', offsets, items: coded } },
+  };
+  const fields = FIELDS.filter(({ name }) => name in batch.columns);
+  const [, second] = await groupsIn((await encodeParquet(batch, fields)).bytes, fields);
+  const lastRows = new Int32Array(6).map((_, at) => 262_144 + at);
+  expect(rowsOf(second, fields)).toEqual(rowsOf(takeRows(batch, lastRows), fields));
 });
 
 test('text is read as a dictionary unless a row group had it spelled out', async () => {

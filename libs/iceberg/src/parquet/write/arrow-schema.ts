@@ -1,3 +1,4 @@
+import { Lru } from '../../lru';
 import { decimalShape, isDecimal, isList, type Field, type FieldType } from '../../spec/schema';
 import { FIELD_ID_KEY } from '../field-id';
 import { encodeFlatBuffer, table, type FlatTable } from './flatbuffer';
@@ -25,11 +26,21 @@ const MICROSECONDS = 2;
 const SIGNED = 1;
 const CONTINUATION = -1;
 
+/** Making one costs a third of what a small file does. */
+const made = new Lru<string>(1 << 20);
+
 /**
  * The footer's `ARROW:schema`. From it a reader built on Arrow, as ours is, knows to give back as a
  * dictionary each text field for which `isCoded` is true.
  */
 export function arrowSchemaOf(fields: readonly Field[], isCoded: readonly boolean[]): string {
+  const key = JSON.stringify([fields, isCoded]);
+  const schema = made.get(key) ?? encodeSchema(fields, isCoded);
+  made.set(key, schema, key.length + schema.length);
+  return schema;
+}
+
+function encodeSchema(fields: readonly Field[], isCoded: readonly boolean[]): string {
   const arrowFields = fields.map((field, index) => arrowField(field, isCoded[index]));
   const message = encodeFlatBuffer(table(VERSION_5, SCHEMA_MESSAGE, table(LITTLE_ENDIAN, arrowFields)));
   const prefix = Buffer.from(Int32Array.of(CONTINUATION, message.length).buffer);

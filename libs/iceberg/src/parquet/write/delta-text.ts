@@ -5,39 +5,9 @@ import { ScratchWords, viewOf, type Sink } from './sink';
 /** From this length a native copy repays the call. */
 const LONG_SUFFIX_BYTES = 128;
 
-const prefixScratch = new ScratchWords();
 const suffixScratch = new ScratchWords();
 
-/** How many leading bytes each value shares with the one before. It lasts until the next call. */
-export function sharedPrefixes({ offsets, bytes }: BytesColumn): Int32Array {
-  const prefixes = prefixScratch.take(offsets.length - 1);
-  const view = viewOf(bytes);
-  prefixes[0] = 0;
-  for (let row = 1; row < prefixes.length; row++) {
-    const previous = offsets[row - 1];
-    const start = offsets[row];
-    prefixes[row] = sharedLength(view, previous, start, Math.min(start - previous, offsets[row + 1] - start));
-  }
-  return prefixes;
-}
-
-/** How many of the `limit` bytes from `a` and from `b` are the same before one differs. */
-export function sharedLength(view: DataView, a: number, b: number, limit: number): number {
-  let length = 0;
-  // Equal doubles are equal bytes, eight at a time, unless they are the two zeros.
-  for (; length + 8 <= limit; length += 8) {
-    const eight = view.getFloat64(a + length, true);
-    if (eight !== view.getFloat64(b + length, true) || eight === 0) break;
-  }
-  for (; length + 4 <= limit; length += 4) {
-    const difference = view.getInt32(a + length, true) ^ view.getInt32(b + length, true);
-    if (difference !== 0) return length + ((31 - Math.clz32(difference & -difference)) >> 3);
-  }
-  while (length < limit && view.getUint8(a + length) === view.getUint8(b + length)) length++;
-  return length;
-}
-
-/** DELTA_BYTE_ARRAY, for one or more values of valid UTF-8. */
+/** DELTA_BYTE_ARRAY, for one or more values of valid UTF-8. `prefixes` are as in `Neighbours`. */
 export function writeDeltaText(
   sink: Sink,
   column: BytesColumn,

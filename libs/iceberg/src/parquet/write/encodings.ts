@@ -14,10 +14,11 @@ import { isDecimal, type PrimitiveType } from '../../spec/schema';
 import type { Extremes } from '../statistics';
 import { bitWidthOf } from './bit-packing';
 import { writeDeltas } from './delta';
-import { sharedPrefixes, writeDeltaText } from './delta-text';
+import { writeDeltaText } from './delta-text';
 import { decimalDictionary, textDictionary } from './dictionary';
 import { fixedExtremes, scalarExtremes, textExtremes } from './extremes';
 import { wrongKind, type Values } from './levels';
+import { compareNeighbours } from './neighbours';
 import { writePlainBytes, writePlainFixed } from './plain';
 import { writeRle, type SmallIntegers } from './rle';
 import type { Sink } from './sink';
@@ -136,12 +137,12 @@ function dictionaryWriter(
 
 function textWriter(column: BytesColumn, name: string): ValueWriter {
   if (!isText(column)) throw new IcebergError('corrupt', `The column ${name} has text that is not UTF-8.`);
-  const prefixes = sharedPrefixes(column);
+  const neighbours = compareNeighbours(column);
   return {
     encoding: Encoding.deltaText,
-    extremes: textExtremes(column, prefixes),
+    extremes: textExtremes(column, neighbours),
     pageEnd: (from) => bytesPageEnd(column.offsets, from),
-    write: (sink, from, to) => writeDeltaText(sink, column, prefixes, from, to),
+    write: (sink, from, to) => writeDeltaText(sink, column, neighbours.prefixes, from, to),
   };
 }
 

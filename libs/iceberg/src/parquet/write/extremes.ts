@@ -3,7 +3,7 @@ import { textAt, valueAt } from '../../columns/read';
 import { compareScalars } from '../../spec/bounds';
 import type { PrimitiveType, Scalar } from '../../spec/schema';
 import type { Extremes } from '../statistics';
-import { sharedLength } from './delta-text';
+import { sortsBefore, type Neighbours } from './neighbours';
 import { viewOf } from './sink';
 
 // Each of these takes one or more values, none of them null.
@@ -85,39 +85,22 @@ function isLess(words: Int32Array, width: number, a: number, b: number): boolean
   return words[a + word] >>> 0 < words[b + word] >>> 0;
 }
 
-/** `prefixes` are its `sharedPrefixes`. */
-export function textExtremes(column: BytesColumn, prefixes: Int32Array): Extremes {
-  const [least, greatest] = extremeTextRows(column, prefixes);
+export function textExtremes(column: BytesColumn, { rises }: Neighbours): Extremes {
+  const [least, greatest] = extremeTextRows(viewOf(column.bytes), column.offsets, rises);
   return [textAt(column, least), textAt(column, greatest)];
 }
 
-/** One byte tells whether a value is above the last, and only where the values turn can one be an extreme. */
-function extremeTextRows({ offsets, bytes }: BytesColumn, prefixes: Int32Array): [number, number] {
-  const view = viewOf(bytes);
-  const last = prefixes.length - 1;
+/** An extreme is at an end, or where the values turn. */
+function extremeTextRows(view: DataView, offsets: Int32Array, rises: Int32Array): [number, number] {
+  const last = rises.length - 1;
   let least = last;
   let greatest = last;
-  let wasRising = false;
-  for (let row = 0; row < last; row++) {
-    const isRising = isBefore(view, offsets, row, row + 1, prefixes[row + 1]);
-    if (row > 0 && isRising === wasRising) continue;
-    if (isRising) {
-      if (isBefore(view, offsets, row, least, sharedByRows(view, offsets, row, least))) least = row;
-    } else if (isBefore(view, offsets, greatest, row, sharedByRows(view, offsets, row, greatest)))
-      greatest = row;
-    wasRising = isRising;
+  for (let row = 0, before = -1; row < last; row++) {
+    const after = rises[row + 1];
+    if (after === before) continue;
+    if (after === 1 && sortsBefore(view, offsets, row, least)) least = row;
+    if (after === 0 && sortsBefore(view, offsets, greatest, row)) greatest = row;
+    before = after;
   }
   return [least, greatest];
-}
-
-function sharedByRows(view: DataView, offsets: Int32Array, a: number, b: number): number {
-  const limit = Math.min(offsets[a + 1] - offsets[a], offsets[b + 1] - offsets[b]);
-  return sharedLength(view, offsets[a], offsets[b], limit);
-}
-
-/** Whether row `a` sorts before row `b`, with which it shares `shared` bytes and no more. */
-function isBefore(view: DataView, offsets: Int32Array, a: number, b: number, shared: number): boolean {
-  const left = offsets[a] + shared;
-  const right = offsets[b] + shared;
-  return right < offsets[b + 1] && (left === offsets[a + 1] || view.getUint8(left) < view.getUint8(right));
 }
