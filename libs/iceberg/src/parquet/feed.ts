@@ -1,4 +1,8 @@
+import { revealHint } from './schema-hint';
 import type { ByteSource } from './source';
+
+/** The footer's length and the magic number, which follow it. */
+const TRAILER_BYTES = 8;
 
 /**
  * Feeds a file to parquet-wasm, which panics on a failed read or a damaged page: its promise never settles,
@@ -41,6 +45,7 @@ export class Feed {
     try {
       if (start >= end) return this.fail(new Error('it is cut short'));
       const { buffer } = new Uint8Array(await this.source.read(start, end));
+      if (end >= this.source.sizeBytes - TRAILER_BYTES) revealHint(buffer);
       // In a turn of its own, so that a panic is not blamed on another file that is being read.
       setImmediate(() => this.catchPanics(() => take(buffer)));
     } catch (error) {

@@ -105,7 +105,12 @@ test.each(['ARROW:schema', 'OTHER:schema'])("the schema is parquet-wasm's, with 
     type.children?.map(describe),
   ];
   const schemaOf = (bytes) => {
-    const renamed = Buffer.from(Buffer.from(bytes).toString('latin1').replace('ARROW:schema', key), 'latin1');
+    const renamed = Buffer.from(
+      Buffer.from(bytes)
+        .toString('latin1')
+        .replace(/ARROW:schema|tickberg:ipc/, key),
+      'latin1',
+    );
     return arrow.tableFromIPC(parquet.readSchema(renamed).intoIPCStream()).schema.fields.map(describe);
   };
   expect(schemaOf((await built([coded], EVERY_FIELD)).bytes)).toEqual(

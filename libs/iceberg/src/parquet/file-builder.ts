@@ -14,7 +14,7 @@ export class ParquetFileBuilder {
   private readonly parts: Uint8Array[] = [MAGIC];
   private readonly rowGroups: Thrift[] = [];
   private readonly summaries: ColumnSummary[];
-  /** Whether each field can be read as a dictionary. pyarrow cannot make one from delta-coded text. */
+  /** Whether each field is best read as a dictionary, which spelled-out text is not. */
   private readonly isCoded: boolean[];
   private size = MAGIC.length;
   private rows = 0;

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import fc from 'fast-check';
-import { integerColumn } from '../columns/build';
+import { dictionaryColumn, integerColumn } from '../columns/build';
 import { concatBatches } from '../columns/concat';
 import { anyBatch, EVERY_FIELD } from '../testing/any-batch';
 import { newFolder } from '../testing/folders';
@@ -14,12 +14,23 @@ if (!PYTHON) console.warn('Skipping the pyarrow and DuckDB test of Parquet: STAC
 (PYTHON ? test : test.skip)(
   "pyarrow and DuckDB read our file as they do parquet-wasm's, whole and filtered",
   async () => {
-    const fields = [{ id: 99, name: 'n', required: true, type: 'int' }, ...EVERY_FIELD];
+    const fields = [
+      { id: 99, name: 'n', required: true, type: 'int' },
+      { id: 98, name: 'coded', required: true, type: 'string' },
+      ...EVERY_FIELD,
+    ];
     const builder = new ParquetFileBuilder(fields);
     const batches = [];
     for (const { length, columns } of fc.sample(anyBatch(EVERY_FIELD), { seed: 3, numRuns: 16 })) {
       const numbers = Array.from({ length }, (_, row) => builder.rowCount + row);
-      batches.push({ length, columns: { ...columns, n: integerColumn(numbers, 1) } });
+      batches.push({
+        length,
+        columns: {
+          ...columns,
+          n: integerColumn(numbers, 1),
+          coded: dictionaryColumn(numbers.map((n) => `${n % 40}`)),
+        },
+      });
       await builder.add(batches.at(-1));
     }
     const folder = newFolder();

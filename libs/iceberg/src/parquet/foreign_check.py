@@ -67,6 +67,8 @@ db.read_parquet(ours).create_view("ours")
 db.read_parquet(reference).create("stored")
 by_duckdb = [db.execute(f"FROM {source} ORDER BY n").to_arrow_table() for source in ("ours", "stored")]
 expect_same("DuckDB's types", *(table.schema.types for table in by_duckdb))
+# PyIceberg cannot join a file that pyarrow reads as dictionaries to one that it reads as plain text.
+expect_same("dictionaries", [field.name for field in got.schema if pa.types.is_dictionary(field.type)], [])
 for field in wanted.schema:
     name = field.name
     values = values_of(wanted[name])

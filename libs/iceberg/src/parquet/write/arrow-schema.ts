@@ -29,10 +29,7 @@ const CONTINUATION = -1;
 /** Making one costs a third of what a small file does. */
 const made = new Lru<string>(1 << 20);
 
-/**
- * The footer's `ARROW:schema`. From it a reader built on Arrow, as ours is, knows to give back as a
- * dictionary each text field for which `isCoded` is true.
- */
+/** The value of `HINT_KEY`, from which our reader gives back as a dictionary each text field that `isCoded`. */
 export function arrowSchemaOf(fields: readonly Field[], isCoded: readonly boolean[]): string {
   const key = JSON.stringify([fields, isCoded]);
   const schema = made.get(key) ?? encodeSchema(fields, isCoded);

@@ -1,5 +1,6 @@
 import { shortenLowerBound, shortenUpperBound } from '../../spec/bounds';
 import type { Field, Scalar } from '../../spec/schema';
+import { HINT_KEY } from '../schema-hint';
 import type { ColumnSummary } from '../statistics';
 import { arrowSchemaOf } from './arrow-schema';
 import { Encoding } from './encodings';
@@ -42,7 +43,7 @@ export function encodeFooter(
     2: list(schemaElements(fields)),
     3: i64(rowCount),
     4: list(rowGroups),
-    5: list([struct({ 1: binary('ARROW:schema'), 2: binary(arrowSchemaOf(fields, isCoded)) })]),
+    5: list([struct({ 1: binary(HINT_KEY), 2: binary(arrowSchemaOf(fields, isCoded)) })]),
     6: binary(CREATED_BY),
     7: list(fields.map(() => TYPE_DEFINED_ORDER)),
   }).write(footer.clear());
