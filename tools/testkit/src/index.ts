@@ -1,4 +1,5 @@
 export * from './lines';
+export * from './monitoring';
 export * from './process';
 export * from './random';
 export * from './reference';

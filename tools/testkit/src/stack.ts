@@ -20,6 +20,14 @@ export function stackSettings(): typeof STACK & { namespace: string } {
   return { ...STACK, namespace: `test_${randomUUID().slice(0, 8)}` };
 }
 
+/** One of the variables that `stack.sh env` prints. */
+export function stackVariable(name: 'STACK_POSTGRES_URL' | 'STACK_PROMTOOL'): string {
+  const value = process.env[name];
+  if (!value)
+    throw new Error(`${name} is not set. Use npm run test:stack, or eval "$(tools/stack/stack.sh env)".`);
+  return value;
+}
+
 export async function stackCommand(command: 'up' | 'kill', service: string): Promise<void> {
   await succeeded(start(`${WORKSPACE_ROOT}/tools/stack/stack.sh`, [command, service]));
 }
