@@ -6,7 +6,7 @@ trigger: 5s
 jobs:
   ohlcv: { trigger: 5s }
 
-# Serves /health on 127.0.0.1.
+# Serves /health and /metrics on 127.0.0.1.
 port: 8080
 
 # History to fetch at the start, as far as the warehouse lacks it.

@@ -1,7 +1,7 @@
 import { Worker } from 'node:worker_threads';
-import type { HealthReport, Settings } from '@tickberg/runtime';
+import type { Monitor, Settings } from '@tickberg/runtime';
 import { TickbergError, type Message } from '@tickberg/schema';
-import type { FromJobs, JobsThreadData, ToJobs } from './jobs-protocol';
+import { THREAD_PART, type FromJobs, type JobsThreadData, type ToJobs } from './jobs-protocol';
 
 /** The main thread's end of the thread that runs `serveJobs`. */
 export class JobsHandle {
@@ -11,9 +11,10 @@ export class JobsHandle {
   private delivery: { resolve: () => void; reject: (error: Error) => void } | undefined;
   private failure: Error | undefined;
 
-  constructor(workerUrl: URL, settings: Settings, report: HealthReport) {
+  constructor(workerUrl: URL, settings: Settings, { report, progress, onCommit }: Monitor) {
     const workerData: JobsThreadData = { settings, isTerminal: process.stderr.isTTY };
     this.worker = new Worker(workerUrl, { workerData });
+    progress(THREAD_PART, true);
     this.done = new Promise((resolve, reject) => {
       const fail = (error: Error): void => {
         this.failure = error;
@@ -23,6 +24,8 @@ export class JobsHandle {
       this.worker.on('error', fail).on('message', (message: FromJobs) => {
         if (message.kind === 'log') process.stderr.write(message.line);
         else if (message.kind === 'health') report(message.part, message.problem);
+        else if (message.kind === 'progress') progress(message.part, message.hasMore);
+        else if (message.kind === 'commit') onCommit(message.attempt);
         else if (message.kind === 'delivered') this.delivery?.resolve();
         else if (message.kind === 'undelivered')
           this.delivery?.reject(

@@ -9,22 +9,27 @@ import {
   Bell,
   connect,
   drain,
+  durationMs,
   isRetryable,
   jobLog,
   jobPart,
+  Pulse,
   runOnTrigger,
   systemClock,
   triggerMs,
   type Job,
   type JobName,
+  type Log,
+  type ProgressReport,
 } from '@tickberg/runtime';
 import { silverJob } from '@tickberg/silver-job';
-import type { FromJobs, JobsThreadData, ToJobs } from './jobs-protocol';
+import { THREAD_PART, type FromJobs, type JobsThreadData, type ToJobs } from './jobs-protocol';
 
 const BATCH_CACHE_BYTES = 24 << 20;
 /** A job that is woken by the one before it looks only this often for another process's work. */
 const IDLE_POLL_MS = 10_000;
 const JOBS = [
+  ['bronze', bronzeJob],
   ['silver', silverJob],
   ['gold', goldJob],
   ['ohlcv', ohlcvJob],
@@ -34,6 +39,8 @@ interface Stage {
   readonly name: JobName;
   readonly job: Job;
   readonly bell: Bell;
+  readonly pulse: Pulse;
+  readonly log: Log;
 }
 
 /** The body of `run`'s worker thread: every job that reads or writes tables, away from the sockets. */
@@ -41,16 +48,20 @@ export async function serveJobs(): Promise<void> {
   const { settings, isTerminal } = workerData as JobsThreadData;
   const send = (message: FromJobs): void => parentPort?.postMessage(message);
   const output = { isTerminal, write: (line: string) => send({ kind: 'log', line }) };
-  const lakehouse = await connect(settings, { batchCacheBytes: BATCH_CACHE_BYTES });
+  const progress: ProgressReport = (part, hasMore) => send({ kind: 'progress', part, hasMore });
+  setInterval(() => progress(THREAD_PART, true), durationMs(settings.stuck_after) / 4).unref();
+  const lakehouse = await connect(settings, {
+    batchCacheBytes: BATCH_CACHE_BYTES,
+    onCommit: (attempt) => send({ kind: 'commit', attempt }),
+  });
   const controller = new AbortController();
-  const stages = JOBS.map(([name, create]): Stage => ({
-    name,
-    job: create(lakehouse, settings),
-    bell: new Bell(),
-  }));
-  if (settings.kafka.brokers.length > 0) {
-    const context = { log: await jobLog(settings, 'bronze', output), signal: controller.signal, flags: {} };
-    stages.unshift({ name: 'bronze', job: bronzeJob(lakehouse, settings, context), bell: new Bell() });
+  const stages: Stage[] = [];
+  for (const [name, create] of JOBS) {
+    if (name === 'bronze' && settings.kafka.brokers.length === 0) continue;
+    const [bell, pulse] = [new Bell(), new Pulse(jobPart(name), progress)];
+    const log = await jobLog(settings, name, output);
+    const context = { log, signal: controller.signal, flags: {}, wake: () => bell.ring() };
+    stages.push({ name, job: create(pulse.through(lakehouse), settings, context), bell, pulse, log });
   }
   // A job with the trigger of the one before it starts as soon as that has committed, so delays do not add up.
   const follows = (index: number): boolean =>
@@ -76,24 +87,21 @@ export async function serveJobs(): Promise<void> {
     }
   });
 
-  const loops = stages.map(async ({ name, job, bell }, index) => {
+  const loops = stages.map(async ({ name, job, bell, pulse, log }, index) => {
     const step: Job['step'] = async () => {
       const result = await afterPreparing(lakehouse, job).step();
       if (result.counts !== undefined) wake(index + 1);
       return result;
     };
-    await runOnTrigger(
-      { step },
-      {
-        part: jobPart(name),
-        triggerMs: Math.max(triggerMs(settings, name), follows(index) ? IDLE_POLL_MS : 0),
-        signal: controller.signal,
-        clock: systemClock,
-        log: await jobLog(settings, name, output),
-        report: (part, problem) => send({ kind: 'health', part, problem }),
-        bell,
-      },
-    );
+    await runOnTrigger(pulse.around({ step }), {
+      part: jobPart(name),
+      triggerMs: Math.max(triggerMs(settings, name), follows(index) ? IDLE_POLL_MS : 0),
+      signal: controller.signal,
+      clock: systemClock,
+      log,
+      report: (part, problem) => send({ kind: 'health', part, problem }),
+      bell,
+    });
   });
   try {
     await Promise.all(loops);

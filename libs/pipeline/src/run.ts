@@ -6,7 +6,7 @@ import {
   kafkaDestination,
   NO_MARKETS,
 } from '@tickberg/ingest-job';
-import { connect, jobLog, systemClock, withHealthServer, type Settings } from '@tickberg/runtime';
+import { connect, jobLog, Monitor, systemClock, type Settings } from '@tickberg/runtime';
 import { TickbergError } from '@tickberg/schema';
 import { JobsHandle } from './jobs-handle';
 
@@ -24,15 +24,18 @@ export async function runAll(settings: Settings, { workerUrl, signal }: RunOptio
   const venues = configuredVenues(settings);
   if (venues.length === 0) throw new TickbergError('usage', NO_MARKETS);
   const log = await jobLog(settings, 'run');
-  const lakehouse = await connect(settings);
-  await withHealthServer(settings.port, log, async ({ report }) => {
+  const monitor = new Monitor(settings);
+  const { report, progress, feeds, onCommit } = monitor;
+  const lakehouse = await connect(settings, { onCommit });
+  // The tables' metrics are read on this thread, so the lag shows even when the jobs' thread is blocked.
+  await monitor.serve({ lakehouse, jobs: Object.keys(settings.jobs), log }, async () => {
     const markets = venues.flatMap(({ connector, markets: each }) =>
       each.map(({ symbol }) => `${connector.key}:${symbol}`),
     );
     log.info({ warehouse: settings.warehouse, markets }, 'started');
     const ingestLog = await jobLog(settings, 'ingest');
     const kafka = await kafkaDestination(settings, ingestLog);
-    const jobs = new JobsHandle(workerUrl, settings, report);
+    const jobs = new JobsHandle(workerUrl, settings, monitor);
     const capturing = new AbortController();
     const stop = (): void => capturing.abort();
     signal.addEventListener('abort', stop);
@@ -42,7 +45,7 @@ export async function runAll(settings: Settings, { workerUrl, signal }: RunOptio
       kafka ?? bronzeDestination(settings, (exchange, messages) => jobs.deliver(exchange, messages));
     const surroundings = { clock: systemClock, log: ingestLog, signal: capturing.signal };
     try {
-      await ingest({ lakehouse, settings, destination, report }, surroundings);
+      await ingest({ lakehouse, settings, destination, report, progress, feeds }, surroundings);
     } finally {
       jobs.stop();
       await Promise.race([jobs.done, setTimeout(LAST_DRAIN_MS, undefined, { ref: false })]).finally(() =>

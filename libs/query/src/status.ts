@@ -1,18 +1,60 @@
-import { liveRowCount, planFiles, type Table } from '@tickberg/iceberg';
+import { liveRowCount, messageOf, planFiles, type Table } from '@tickberg/iceberg';
 import { batchesBehind, positionIn, totalsOf, type Lakehouse } from '@tickberg/lakehouse';
-import type { Result, Row } from '@tickberg/runtime';
+import {
+  candleRunName,
+  jobLog,
+  recentRuns,
+  type Result,
+  type Row,
+  type Run,
+  type Settings,
+} from '@tickberg/runtime';
 import { bronzeTable, exchangeOfTable, formatTime, GOLD_TABLE, TIMEFRAMES } from '@tickberg/schema';
 import { existingTable } from './markets';
 
-/** A row for each table: its size, how far it is behind its sources, and its running totals. */
-export async function queryStatus(lakehouse: Lakehouse): Promise<Result> {
+const COLUMNS = ['table', 'rows', 'files', 'bytes', 'last_commit', 'batches_behind', 'totals'];
+const RUN_COLUMNS = ['run', 'started_at', 'seconds', 'outcome', 'replica', 'counts', 'error'];
+const RUNS_OF_EACH = 5;
+
+/**
+ * A row for each table: its size, how far it is behind its sources, and its running totals. With PostgreSQL, also
+ * its recent runs.
+ */
+export async function queryStatus(
+  lakehouse: Lakehouse,
+  _options?: object,
+  settings?: Settings,
+): Promise<Result> {
   await existingTable(lakehouse, GOLD_TABLE);
   const tables = (await lakehouse.tables()).sort((a, b) => rank(a) - rank(b));
   const rows = await Promise.all(tables.map((table) => statusOf(table, tables)));
+  const plain = { columns: COLUMNS, pages: [rows] };
+  const runs = settings && (await runsIn(lakehouse, settings));
+  if (runs === undefined) return plain;
+  const runsOf = (row: Row): Row[] => runs.filter((run) => tableOf(run) === row.table).map(runRow);
   return {
-    columns: ['table', 'rows', 'files', 'bytes', 'last_commit', 'batches_behind', 'totals'],
-    pages: [rows],
+    columns: [...COLUMNS, 'runs'],
+    pages: [rows.map((row) => ({ ...row, runs: runsOf(row) }))],
+    sections: [plain, { columns: RUN_COLUMNS, pages: [runs.map(runRow)] }],
   };
+}
+
+async function runsIn(lakehouse: Lakehouse, settings: Settings): Promise<Run[] | undefined> {
+  if (settings.postgres.url === undefined) return undefined;
+  return recentRuns(settings.postgres.url, lakehouse, RUNS_OF_EACH).catch(async (error: unknown) => {
+    (await jobLog(settings, 'status')).warn(`${messageOf(error)}. The history of runs is left out.`);
+    return undefined;
+  });
+}
+
+/** A run that works on many tables goes with gold. */
+function tableOf(run: Run): string {
+  return (TIMEFRAMES.find(({ name }) => candleRunName(name) === run.name)?.table ?? GOLD_TABLE).name;
+}
+
+function runRow({ name, started_at: started, finished_at: finished, ...rest }: Run): Row {
+  const seconds = (finished.getTime() - started.getTime()) / 1000;
+  return { run: name, started_at: formatTime(started.getTime() * 1000), seconds, ...rest };
 }
 
 async function statusOf(table: Table, all: readonly Table[]): Promise<Row> {

@@ -11,6 +11,7 @@ import {
 import { Lakehouse } from '@tickberg/lakehouse';
 import { TickbergError } from '@tickberg/schema';
 import { systemClock } from './clock';
+import { observeCommits, type CommitAttempt } from './monitor/commits';
 import type { Settings } from './settings/schema';
 
 const URL_SCHEME = /^\w+:\/\//;
@@ -19,6 +20,7 @@ export interface ConnectOptions {
   readonly codec?: { readonly encode: ParquetEncoder };
   readonly batchCacheBytes?: number;
   readonly cachedManifestEntries?: number;
+  readonly onCommit?: (attempt: CommitAttempt) => void;
 }
 
 interface Services {
@@ -33,7 +35,9 @@ export async function connect(settings: Settings, options: ConnectOptions = {}):
   if (settings.catalog.type === 'glue')
     throw new TickbergError('usage', 'This version has no Glue catalog. Set catalog.type to file or rest.');
   const services = await (settings.catalog.type === 'rest' ? deployed(settings) : embedded(settings));
-  return new Lakehouse(new Warehouse({ ...services, nowMs, ...options }), settings.namespace);
+  const { onCommit, ...tuning } = options;
+  if (onCommit !== undefined) observeCommits(services.catalog, onCommit);
+  return new Lakehouse(new Warehouse({ ...services, nowMs, ...tuning }), settings.namespace);
 }
 
 async function embedded({ warehouse, catalog }: Settings): Promise<Services> {

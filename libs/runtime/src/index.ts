@@ -4,12 +4,12 @@ export { systemClock, type Clock } from './clock';
 export { reportError, runProgram, settingsFor, withCommonOptions, type CommonOptions } from './command';
 export { connect } from './connect';
 export { EncoderPool, serveEncoder } from './encoder-pool';
-export { jobPart, withHealthServer, type HealthReport } from './health';
 export {
   CAUGHT_UP,
   drain,
   inTurn,
   isRetryable,
+  oneAtATime,
   OUTRUN,
   runOnTrigger,
   type Job,
@@ -24,15 +24,23 @@ export {
   type ServiceOptions,
 } from './job-command';
 export { jobLog, type Log } from './job-log';
+export type { CommitAttempt } from './monitor/commits';
+export { jobPart, type HealthReport, type ProgressReport } from './monitor/health';
+export { Monitor, type FeedReading } from './monitor/monitor';
+export { Pulse } from './monitor/pulse';
 export { toCount, toDuration, toExchange, toSpelling, toSymbol, toTime, withExample } from './options';
 export { printResult, type OutputFormat } from './output/print';
 export type { Result, Row } from './output/result';
 export { perExchange } from './per-exchange';
+export { recentRuns, type Run } from './replicas/history';
+export { onOneReplica } from './replicas/one-replica';
 export { redact } from './safe-text';
+export { candleRunName } from './schedule/last-run';
+export { onSchedule } from './schedule/on-schedule';
 export { SETTING_KEYS, valueAtKey } from './settings/keys';
 export { loadSettings, type SettingsInput } from './settings/load';
 export type { JobName, Settings } from './settings/schema';
-export { durationMicros, durationMs, restartsIn, triggerMs } from './settings/values';
+export { candleSchedule, durationMicros, durationMs, restartsIn, triggerMs } from './settings/values';
 export { shutdownSignal } from './shutdown';
 export {
   asIngestCommand,

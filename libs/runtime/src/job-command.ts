@@ -1,13 +1,16 @@
 import type { Lakehouse } from '@tickberg/lakehouse';
 import { Command } from 'commander';
+import { Bell } from './bell';
 import { systemClock } from './clock';
 import { runProgram, settingsFor, withCommonOptions, type CommonOptions } from './command';
 import { connect } from './connect';
-import { jobPart, withHealthServer } from './health';
 import { keepHeapTight } from './heap';
 import { drain, runOnTrigger, type Job } from './job';
 import { JOB_FLAGS, type JobFlags } from './job-flags';
 import { jobLog, type Log } from './job-log';
+import { jobPart } from './monitor/health';
+import { Monitor } from './monitor/monitor';
+import { Pulse } from './monitor/pulse';
 import { toPort } from './options';
 import type { JobName, Settings } from './settings/schema';
 import { triggerMs } from './settings/values';
@@ -21,6 +24,8 @@ export interface JobContext {
   readonly log: Log;
   readonly signal: AbortSignal;
   readonly flags: JobFlags;
+  /** Asks for a step before the next trigger. */
+  readonly wake?: () => void;
 }
 
 export type JobFactory = (lakehouse: Lakehouse, settings: Settings, context: JobContext) => Job;
@@ -34,7 +39,7 @@ export interface ServiceOptions extends CommonOptions {
 export function withServiceOptions(command: Command): Command {
   return command
     .option('--trigger <duration>', 'how often to commit what is new (default: 5s)')
-    .option('--port <port>', 'serve /health on this port of 127.0.0.1', toPort);
+    .option('--port <port>', 'serve /health and /metrics on this port', toPort);
 }
 
 /** Makes a command run one job. The job's own app and `tickberg <job>` are both this. */
@@ -49,22 +54,29 @@ export function asJobCommand(command: Command, name: JobName, load: () => Promis
     ]);
     const log = await jobLog(settings, name);
     const signal = shutdownSignal(log);
-    const lakehouse = await connect(settings, { batchCacheBytes: BATCH_CACHE_BYTES });
-    const job = (await load())(lakehouse, settings, { log, signal, flags });
+    const monitor = new Monitor(settings);
+    const lakehouse = await connect(settings, {
+      batchCacheBytes: BATCH_CACHE_BYTES,
+      onCommit: monitor.onCommit,
+    });
+    const [pulse, bell] = [new Pulse(jobPart(name), monitor.progress), new Bell()];
+    const context = { log, signal, flags, wake: () => bell.ring() };
+    const job = (await load())(pulse.through(lakehouse), settings, context);
     const prepared = afterPreparing(lakehouse, job);
     try {
       if (flags.once === true || job.isFinite === true) await drain(prepared, log, signal);
       else {
         keepHeapTight();
-        await withHealthServer(settings.port, log, async ({ report }) => {
+        await monitor.serve({ lakehouse, jobs: [name], log }, async () => {
           log.info('started');
-          await runOnTrigger(prepared, {
+          await runOnTrigger(pulse.around(prepared), {
             part: jobPart(name),
             triggerMs: triggerMs(settings, name),
             signal,
             clock: systemClock,
             log,
-            report,
+            report: monitor.report,
+            bell,
           });
         });
       }

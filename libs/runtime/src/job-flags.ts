@@ -1,6 +1,6 @@
 import { TIMEFRAMES } from '@tickberg/schema';
 import { Option, type Command } from 'commander';
-import { toExchange, toTime } from './options';
+import { toCount, toExchange, toTime } from './options';
 import type { JobName } from './settings/schema';
 
 export type Engine = 'embedded' | 'trino';
@@ -13,6 +13,7 @@ export interface JobFlags {
   readonly skipLost?: boolean;
   readonly from?: number;
   readonly to?: number;
+  readonly lookbackMinutes?: number;
   readonly timeframe?: string;
   readonly engine?: Engine;
 }
@@ -44,9 +45,18 @@ export const JOB_FLAGS: Readonly<Record<JobName, (command: Command) => Command>>
       .option('--from <time>', 'rebuild the candles from this UTC time, and exit', toTime)
       .option('--to <time>', 'up to, but not including, this UTC time', toTime)
       .addOption(
-        new Option('--timeframe <name>', 'rebuild only this table').choices(
-          TIMEFRAMES.map(({ name }) => name),
-        ),
+        new Option(
+          '--lookback-minutes <count>',
+          'catch up, rebuild the windows that these last minutes touch, and exit',
+        )
+          .argParser(toCount)
+          .conflicts(['from', 'to']),
+      )
+      .addOption(
+        new Option(
+          '--timeframe <name>',
+          'rebuild only this table, or catch up only as far as it, and exit',
+        ).choices(TIMEFRAMES.map(({ name }) => name)),
       )
       .addOption(engineOption('what works out the rebuilt candles (default: embedded)')),
 };

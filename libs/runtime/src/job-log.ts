@@ -3,7 +3,7 @@ import type { JobName, Settings } from './settings/schema';
 
 export type { Log };
 
-type Logging = JobName | 'ingest' | 'backfill' | 'run';
+type Logging = JobName | 'ingest' | 'backfill' | 'run' | 'status';
 
 const LAYERS: Readonly<Record<Logging, string>> = {
   ingest: 'ingest',
@@ -14,6 +14,7 @@ const LAYERS: Readonly<Record<Logging, string>> = {
   ohlcv: 'gold',
   maintenance: 'all',
   run: 'all',
+  status: 'all',
 };
 
 /** A log whose lines name their job and layer. The library loads only for commands that log. */

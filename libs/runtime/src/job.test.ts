@@ -1,5 +1,5 @@
 import { TickbergError } from '@tickberg/schema';
-import { runOnTrigger } from './job';
+import { drain, oneAtATime, runOnTrigger } from './job';
 import { createLog } from './log';
 
 function run(outcomes) {
@@ -34,7 +34,7 @@ test('a job steps until it has caught up, and backs off from a fault that may pa
   const { sleeps, lines, problems } = await run([true, true, false, down, down, false]);
   expect(sleeps.map((ms) => Math.ceil(ms / 250) * 250)).toEqual([5000, 250, expect.any(Number)]);
   expect(sleeps[2]).toBeGreaterThanOrEqual(250);
-  expect(problems).toEqual([undefined, down.message, down.message, undefined]);
+  expect(problems).toEqual([undefined, undefined, undefined, down.message, down.message, undefined]);
   expect(lines[0]).toMatchObject({
     level: 'warn',
     message: 'postgres://user:***@host is down',
@@ -46,4 +46,13 @@ test('a job steps until it has caught up, and backs off from a fault that may pa
 
 test('any other fault ends the job', async () => {
   await expect(run([new TickbergError('integrity', 'broken'), false])).rejects.toThrow('broken');
+});
+
+test('of jobs that go one at a time, none has a step until the one before has finished', async () => {
+  const order = [];
+  const job = (name, steps) => ({ step: async () => (order.push(name), { hasMore: --steps > 0 }) });
+  const jobs = oneAtATime([job('a', 2), job('b', 3), job('c', 1)]);
+  await drain(jobs);
+  await drain(jobs);
+  expect(order.join('')).toBe('aabbbcabc');
 });

@@ -4,7 +4,7 @@ import { TickbergError } from '@tickberg/schema';
 import { backoffMs } from './backoff';
 import { Bell } from './bell';
 import type { Clock } from './clock';
-import type { HealthReport } from './health';
+import type { HealthReport } from './monitor/health';
 import type { Log } from './log';
 
 const MAX_RETRY_MS = 10_000;
@@ -58,6 +58,26 @@ export async function inTurn<Item>(
   return { hasMore, counts };
 }
 
+/** One job made of several. Each goes on until it has no more to do before the next begins. */
+export function oneAtATime(jobs: readonly Job[]): Job {
+  let unfinished = 0;
+  return {
+    step() {
+      const first = unfinished;
+      let isHeld = false;
+      // After a fault it starts from the first again, so that one that keeps failing does not hold up those before it.
+      unfinished = 0;
+      return inTurn(jobs.keys(), async (index) => {
+        if (index < first || isHeld) return CAUGHT_UP;
+        const result = await jobs[index].step();
+        if (result.hasMore) [unfinished, isHeld] = [index, true];
+        return result;
+      });
+    },
+    close: async () => void (await Promise.all(jobs.map(async (job) => job.close?.()))),
+  };
+}
+
 /** Steps until everything that was there at the start is done. */
 export async function drain(job: Job, log?: Log, signal?: AbortSignal): Promise<void> {
   for (let hasMore = true; hasMore && signal?.aborted !== true;) {
@@ -70,13 +90,19 @@ export async function drain(job: Job, log?: Log, signal?: AbortSignal): Promise<
 /** Drains the job at every trigger until the signal aborts. It outlasts any fault that can pass. */
 export async function runOnTrigger(job: Job, options: LoopOptions): Promise<void> {
   const { part, triggerMs, signal, clock, log, report, bell = new Bell() } = options;
-  for (let failures = 0; !signal.aborted;) {
+  let failures = 0;
+  // It is well again at its first good step, and not only when the backlog of the fault has gone.
+  const step = async (): Promise<StepResult> => {
+    const result = await job.step();
+    if (failures > 0) log.info('recovered');
+    failures = 0;
+    report(part, undefined);
+    return result;
+  };
+  while (!signal.aborted) {
     const startedMs = clock.nowMs();
     try {
-      await drain(job, log, signal);
-      if (failures > 0) log.info('recovered');
-      failures = 0;
-      report(part, undefined);
+      await drain({ step }, log, signal);
       await bell.wait(clock, Math.min(triggerMs, startedMs + triggerMs - clock.nowMs()), signal);
     } catch (error) {
       if (signal.aborted) return;

@@ -36,6 +36,7 @@ export function addJobCommands(program: Command): void {
     withExample(
       asJobCommand(program.command(name).description(`one job: ${description}`), name, load),
       `${name} --once`,
+      ...(name === 'ohlcv' ? ['ohlcv --once --timeframe 1m --lookback-minutes 10'] : []),
     );
   }
 }

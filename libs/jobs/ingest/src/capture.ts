@@ -1,15 +1,22 @@
 import type { VenueMarket } from '@tickberg/exchanges';
+import type { Lakehouse } from '@tickberg/lakehouse';
 import {
+  Bell,
   durationMicros,
   durationMs,
+  oneAtATime,
+  Pulse,
   runOnTrigger,
   triggerMs,
+  type FeedReading,
   type HealthReport,
   type Job,
+  type ProgressReport,
   type Settings,
 } from '@tickberg/runtime';
-import type { TickbergError } from '@tickberg/schema';
+import type { Message, TickbergError } from '@tickberg/schema';
 import { startupBackfill } from './backfill/at-startup';
+import { nightlyBackfill } from './backfill/nightly';
 import type { Fetcher } from './fetcher';
 import type { Outlet } from './outlet';
 import { RateLimiter } from './rate-limiter';
@@ -21,20 +28,38 @@ import { Subscription, type SubscriptionListener } from './socket/subscription';
 
 const REPAIR_TRIGGER_MS = 1000;
 
-/** One venue, live: its sockets, the repair of what they miss, and its first history. */
+/** One venue, live: its sockets, the repair of what they miss, and its history. */
 export class Capture {
   /** Why markets were given up. */
   readonly refusals: TickbergError[] = [];
   private markets: readonly VenueMarket[] = [];
   private tails = new Tails([], 0);
   private subscriptions: Subscription[] = [];
+  private frames = 0;
+  private droppedFrames = 0;
+  private lastTradeMs: number;
 
   constructor(
+    private readonly lakehouse: Lakehouse,
     private readonly fetcher: Fetcher,
     private readonly outlet: Outlet,
     private readonly settings: Settings,
     private readonly report: HealthReport,
-  ) {}
+    private readonly progress: ProgressReport,
+  ) {
+    this.lastTradeMs = fetcher.surroundings.clock.nowMs();
+  }
+
+  reading(): FeedReading {
+    return {
+      exchange: this.fetcher.exchange,
+      connections: this.subscriptions.filter((each) => each.isConnected).length,
+      reconnects: this.subscriptions.reduce((sum, each) => sum + each.reconnects, 0),
+      frames: this.frames,
+      droppedFrames: this.droppedFrames,
+      silentMs: Math.max(0, this.fetcher.surroundings.clock.nowMs() - this.lastTradeMs),
+    };
+  }
 
   /** Until the signal aborts, or the venue has refused every market. */
   async run(): Promise<void> {
@@ -58,13 +83,28 @@ export class Capture {
         each.renew(market, `${market.symbol} trades, but the socket is silent`);
     };
     const repair = new Repair(fetcher, { ...this.repairOptions(), onMissedTail });
-    const loop = (name: string, job: Job): Promise<void> =>
-      runOnTrigger(job, { ...surroundings, part: `${key} ${name}`, triggerMs: REPAIR_TRIGGER_MS, report });
+    const loop = (name: string, job: Job, bell?: Bell): Promise<void> =>
+      runOnTrigger(job, {
+        ...surroundings,
+        part: `${key} ${name}`,
+        triggerMs: REPAIR_TRIGGER_MS,
+        report,
+        bell,
+      });
+    const bell = new Bell();
+    const nightly = nightlyBackfill(fetcher, this.markets, {
+      lakehouse: this.lakehouse,
+      settings,
+      delivered: () => this.outlet.delivered(),
+      wake: () => bell.ring(),
+    });
+    // In one loop, so that the two never fetch the same day at once.
+    const backfills = oneAtATime([startupBackfill(fetcher, this.markets, settings.backfill), nightly]);
     await Promise.race([
       Promise.all(this.subscriptions.map((each) => each.run())),
       Promise.all([
-        loop('repair', repair),
-        loop('backfill', startupBackfill(fetcher, this.markets, settings.backfill)),
+        loop('repair', new Pulse(`${key} repair`, this.progress).around(repair)),
+        loop('backfill', backfills, bell).finally(() => backfills.close?.()),
       ]),
     ]);
   }
@@ -120,13 +160,21 @@ export class Capture {
     const nowMs = surroundings.clock.nowMs();
     if (meaning.kind === 'trades') {
       this.tails.hearFrame(meaning.symbol, nowMs);
-      if (this.outlet.offer(messages.frame(bytes, meaning.symbol)))
+      this.lastTradeMs = nowMs;
+      if (this.offer(messages.frame(bytes, meaning.symbol)))
         this.tails.hold(meaning.symbol, meaning.lastId, meaning.timestampMicros);
-    } else if (meaning.kind === 'unknown') this.outlet.offer(messages.frame(bytes, ''));
+    } else if (meaning.kind === 'unknown') this.offer(messages.frame(bytes, ''));
     else if (meaning.kind === 'heartbeat' && meaning.lastId !== undefined) {
       const market = this.markets.find(({ socketName }) => socketName === meaning.name);
       if (market !== undefined) this.tails.announce(market, meaning.lastId, nowMs * 1000, nowMs);
     }
+  }
+
+  private offer(message: Message): boolean {
+    const isQueued = this.outlet.offer(message);
+    this.frames++;
+    if (!isQueued) this.droppedFrames++;
+    return isQueued;
   }
 
   private refuse(markets: readonly VenueMarket[], error: TickbergError): void {

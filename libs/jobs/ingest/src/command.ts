@@ -1,11 +1,11 @@
 import {
   connect,
   jobLog,
+  Monitor,
   printResult,
   settingsFor,
   shutdownSignal,
   systemClock,
-  withHealthServer,
   type IngestCommandOptions,
 } from '@tickberg/runtime';
 import { bronzeDestination, deliverToBronze } from './bronze-destination';
@@ -32,16 +32,18 @@ export async function runIngestCommand(options: IngestCommandOptions): Promise<v
     if (!isOk) process.exitCode = 1;
     return;
   }
-  const lakehouse = await connect(settings);
-  const destination =
-    (await kafkaDestination(settings, log)) ?? bronzeDestination(settings, deliverToBronze(lakehouse));
+  const monitor = new Monitor(settings);
+  const { report, progress, feeds, onCommit } = monitor;
+  const lakehouse = await connect(settings, { onCommit });
+  const kafka = await kafkaDestination(settings, log);
+  const destination = kafka ?? bronzeDestination(settings, deliverToBronze(lakehouse));
   try {
     // The outlet would wait for a broker that is down, and a single pass must end.
     if (options.once === true)
       for (const { connector } of configuredVenues(settings)) await destination.open?.(connector.exchange);
-    await withHealthServer(settings.port, log, ({ report }) =>
+    await monitor.serve({ lakehouse, jobs: kafka === undefined ? ['bronze'] : [], log }, () =>
       ingest(
-        { lakehouse, settings, destination, report, once: options.once },
+        { lakehouse, settings, destination, report, progress, feeds, once: options.once },
         { clock: systemClock, log, signal: shutdownSignal(log) },
       ),
     );

@@ -1,6 +1,12 @@
 import { setMaxListeners } from 'node:events';
 import type { Lakehouse } from '@tickberg/lakehouse';
-import { keepHeapTight, type HealthReport, type Settings } from '@tickberg/runtime';
+import {
+  keepHeapTight,
+  type FeedReading,
+  type HealthReport,
+  type ProgressReport,
+  type Settings,
+} from '@tickberg/runtime';
 import { TickbergError, type Destination } from '@tickberg/schema';
 import { Capture } from './capture';
 import { Fetcher } from './fetcher';
@@ -15,13 +21,16 @@ export interface IngestOptions {
   readonly settings: Settings;
   readonly destination: Destination;
   readonly report: HealthReport;
+  readonly progress?: ProgressReport;
+  /** It adds a reader for each venue. */
+  readonly feeds?: (() => FeedReading)[];
   /** Repair and backfill what there is, with no socket, and end. */
   readonly once?: boolean | undefined;
 }
 
 /** Captures every configured venue until the signal aborts, then delivers what it has received. */
 export async function ingest(
-  { lakehouse, settings, destination, report, once }: IngestOptions,
+  { lakehouse, settings, destination, report, progress = () => undefined, feeds, once }: IngestOptions,
   given: Surroundings,
 ): Promise<void> {
   const venues = configuredVenues(settings);
@@ -36,17 +45,18 @@ export async function ingest(
   setMaxListeners(0, controller.signal);
   const surroundings = { ...given, signal: controller.signal };
   const outlet = new Outlet(destination, settings.ingest.queue_megabytes * 2 ** 20, surroundings);
-  const captures = venues.map(
-    (venue) =>
-      new Capture(new Fetcher(venue, lakehouse, settings, outlet, surroundings), outlet, settings, report),
-  );
+  const captures = venues.map((venue) => {
+    const fetcher = new Fetcher(venue, lakehouse, settings, outlet, surroundings);
+    return new Capture(lakehouse, fetcher, outlet, settings, report, progress);
+  });
+  for (const capture of captures) feeds?.push(() => capture.reading());
 
   const capturing = Promise.all(
     captures.map((capture) => (once === true ? capture.runOnce() : capture.run())),
   );
   const results = await Promise.allSettled([
     capturing.finally(stop),
-    outlet.run(report, once === true).finally(stop),
+    outlet.run(report, progress, once === true).finally(stop),
     watchMemory(report, surroundings),
   ]);
   given.signal.removeEventListener('abort', stop);

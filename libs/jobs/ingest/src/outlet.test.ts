@@ -28,3 +28,19 @@ test('a full queue drops frames, and what it took is delivered once and in order
   expect(delivered).toEqual(['A0', 'A2', 'B1', 'B3', 'A4', 'A6']);
   expect(warnings[0]).toMatch(/queue is full/);
 });
+
+test('what is queued counts as delivered only once all of it is acknowledged', async () => {
+  let sleeps = 0;
+  const controller = new AbortController();
+  const clock = { sleep: () => (++sleeps === 3 ? outlet.flush() : undefined) };
+  const outlet = new Outlet({ deliver: async () => undefined, maxBatchBytes: 3000 }, 5000, {
+    clock,
+    signal: controller.signal,
+  });
+  outlet.offer(message('A', 0));
+  await outlet.delivered();
+  expect(sleeps).toBe(3);
+  outlet.offer(message('A', 1));
+  controller.abort();
+  await expect(outlet.delivered()).rejects.toThrow('aborted');
+});

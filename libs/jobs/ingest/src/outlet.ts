@@ -1,5 +1,13 @@
 import { groupBy } from '@tickberg/iceberg';
-import { Bell, jobPart, runOnTrigger, type HealthReport, type StepResult } from '@tickberg/runtime';
+import {
+  Bell,
+  jobPart,
+  Pulse,
+  runOnTrigger,
+  type HealthReport,
+  type ProgressReport,
+  type StepResult,
+} from '@tickberg/runtime';
 import type { Destination, Message } from '@tickberg/schema';
 import type { Surroundings } from './venue';
 
@@ -40,13 +48,25 @@ export class Outlet implements PatientOutlet {
     this.enqueue(message);
   }
 
+  /** Resolves when all that is queued now has been delivered, and fails if the signal aborts first. */
+  async delivered(): Promise<void> {
+    const { clock, signal } = this.surroundings;
+    // The queue keeps its order, so these have all gone once its first is a later one.
+    for (const waiting = new Set(this.queue); waiting.has(this.queue[0]); await clock.sleep(200, signal))
+      signal.throwIfAborted();
+  }
+
   /** Delivers on a timer until the signal aborts, and keeps what it cannot deliver yet. */
-  run(report: HealthReport, givesUp: boolean): Promise<void> {
+  run(report: HealthReport, progress: ProgressReport, givesUp: boolean): Promise<void> {
     const { name, flushMs: triggerMs } = this.destination;
-    return runOnTrigger(
-      { step: () => this.deliverBatch() },
-      { ...this.surroundings, part: jobPart(name), triggerMs, report, bell: this.bell, givesUp },
-    );
+    return runOnTrigger(new Pulse(jobPart(name), progress).around({ step: () => this.deliverBatch() }), {
+      ...this.surroundings,
+      part: jobPart(name),
+      triggerMs,
+      report,
+      bell: this.bell,
+      givesUp,
+    });
   }
 
   /** Delivers what is left. Not while `run` is running. */

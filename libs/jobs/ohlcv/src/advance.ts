@@ -19,6 +19,7 @@ export async function advance(
   minutes: GoldMinutes,
   timeframe: Timeframe,
   narrower: Timeframe | undefined,
+  narrowerIsWaiting: boolean = false,
 ): Promise<StepResult> {
   // In this order, so that what we read is never older than what the table was last written from.
   const table = await lakehouse.open(timeframe.table);
@@ -28,7 +29,7 @@ export async function advance(
     await followForeignChanges(lakehouse, minutes, timeframe, table, gold);
     return { hasMore: true };
   }
-  if (source !== undefined && !hasFollowed(source, gold)) return { hasMore: true };
+  if (source !== undefined && !hasFollowed(source, gold)) return { hasMore: !narrowerIsWaiting };
   const upTo = source && positionIn(gold, source).batches;
   const increment = await planIncrement(gold, positionIn(gold, table), { weigh, upTo });
   if (increment === undefined) return CAUGHT_UP;

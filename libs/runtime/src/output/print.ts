@@ -13,8 +13,13 @@ export async function printResult(
   format: OutputFormat,
   tableColumns?: readonly string[],
 ): Promise<void> {
-  const table = (): AsyncGenerator<string> =>
-    tableText({ ...result, columns: tableColumns ?? result.columns });
+  async function* table(): AsyncGenerator<string> {
+    const sections = result.sections ?? [{ ...result, columns: tableColumns ?? result.columns }];
+    for (const [index, section] of sections.entries()) {
+      if (index > 0) yield '\n';
+      yield* tableText(section);
+    }
+  }
   for await (const text of format === 'table'
     ? table()
     : format === 'csv'

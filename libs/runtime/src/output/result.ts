@@ -6,4 +6,6 @@ export interface Result {
   readonly columns: readonly string[];
   /** Rows in order, some at a time, so that a result need not fit in memory. */
   readonly pages: AsyncIterable<readonly Row[]> | Iterable<readonly Row[]>;
+  /** What `--format table` shows instead, one below another, when a row holds rows of its own. */
+  readonly sections?: readonly Result[];
 }

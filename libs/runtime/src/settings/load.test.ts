@@ -47,6 +47,8 @@ test.each([
   ],
   [['triger: 5s'], {}, /Did you mean trigger\?/],
   [['trigger: 5'], {}, /Bad setting trigger in .*yaml: expected a duration/],
+  [["schedules: { ohlcv: { 5m: '61 * * * *' } }"], {}, /Bad setting schedules\.ohlcv\.5m in .*yaml: "61 /],
+  [[], { TICKBERG_SCHEDULES_BACKFILL: '0 0 1 * 1#2' }, /schedules\.backfill in TICKBERG_SCH.*names no day/],
   [['namespace: ../up'], {}, /Bad setting namespace/],
   [[], { TICKBERG_KAFKA_BROKER: 'a:1' }, /Did you mean TICKBERG_KAFKA_BROKERS\?/],
   [[], { TICKBERG_CATALOG_TYPE: 'hive' }, /catalog\.type in TICKBERG_CATALOG_TYPE: expected one of/],

@@ -43,11 +43,20 @@ export async function loadSettings({
   }
   for (const flag of flags) set(...flag);
   const result = SETTINGS.safeParse(tree);
-  if (result.success) return { settings: result.data, origins };
-  throw new TickbergError(
-    'usage',
-    result.error.issues.map((issue) => explain(issue, origins, file)).join('\n'),
-  );
+  const issues = result.success ? await scheduleIssues(result.data) : result.error.issues;
+  if (result.success && issues.length === 0) return { settings: result.data, origins };
+  throw new TickbergError('usage', issues.map((issue) => explain(issue, origins, file)).join('\n'));
+}
+
+async function scheduleIssues(settings: Settings): Promise<z.core.$ZodIssue[]> {
+  const issues: z.core.$ZodIssue[] = [];
+  for (const { key } of SETTING_KEYS) {
+    const expression = valueAtKey(settings, key);
+    if (!key.startsWith('schedules.') || typeof expression !== 'string') continue;
+    const message = (await import('../schedule/cron')).cronProblem(expression);
+    if (message !== undefined) issues.push({ code: 'custom', path: key.split('.'), message });
+  }
+  return issues;
 }
 
 /** Other software sets variables with our prefix too (Kubernetes does), so only a near miss is an error. */

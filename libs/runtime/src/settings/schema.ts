@@ -5,6 +5,9 @@ import { duration, exchange, httpUrl, interval, secret, symbol, time, url } from
 
 const job = z.strictObject({ trigger: interval.optional() }).prefault({});
 
+/** `loadSettings` checks it, so that node-cron loads only when there is one. */
+const cron = z.string({ error: 'expected a cron expression, in quotes' }).optional();
+
 const venue = z
   .strictObject({
     symbols: z.array(symbol).default([]),
@@ -34,7 +37,15 @@ export const SETTINGS = z.strictObject({
       maintenance: z.strictObject({ trigger: interval.default('1m') }).prefault({}),
     })
     .prefault({}),
+  schedules: z
+    .strictObject({
+      ohlcv: z.strictObject({ '1m': cron, '5m': cron, '1h': cron, '1d': cron }).prefault({}),
+      backfill: cron,
+    })
+    .prefault({}),
+  host: z.string().min(1).default('127.0.0.1'),
   port: z.int().min(0).max(65_535).optional(),
+  stuck_after: interval.default('5m'),
   log_level: z.enum(['debug', 'info', 'warn', 'error']).default('info'),
   catalog: z
     .strictObject({

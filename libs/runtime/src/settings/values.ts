@@ -12,6 +12,11 @@ export function triggerMs(settings: Settings, job: JobName): number {
   return durationMs(settings.jobs[job].trigger ?? settings.trigger);
 }
 
+/** A candle timeframe's cron expression, or undefined if it runs on the trigger. */
+export function candleSchedule({ schedules }: Settings, timeframe: string): string | undefined {
+  return (schedules.ohlcv as Partial<Record<string, string>>)[timeframe];
+}
+
 export function restartsIn(settings: Settings): Restarts {
   const restarts = new Map<string, number[]>();
   for (const { exchange, symbol, from } of settings.renumbered) {

@@ -31,6 +31,8 @@ export interface SubscriptionOptions {
  * cannot multiply them. There are two only while a socket that still works is being replaced.
  */
 export class Subscription {
+  /** How many sockets have taken the place of an earlier one. */
+  reconnects = 0;
   private markets: readonly VenueMarket[];
   private current: Connection | undefined;
   private candidate: Connection | undefined;
@@ -44,6 +46,10 @@ export class Subscription {
     private readonly surroundings: Surroundings,
   ) {
     this.markets = options.markets;
+  }
+
+  get isConnected(): boolean {
+    return this.current?.isClosed === false;
   }
 
   /** Until the signal aborts, or every market has been refused. */
@@ -73,7 +79,7 @@ export class Subscription {
           { exchange, retry_ms: retryMs, circuit: this.breaker.isOpen ? 'open' : 'closed' },
           problem,
         );
-        if (this.current?.isClosed !== false) listener.onTrouble(problem);
+        if (!this.isConnected) listener.onTrouble(problem);
         await clock.sleep(retryMs, signal);
       }
     }
@@ -126,6 +132,7 @@ export class Subscription {
   private async use(connection: Connection): Promise<string> {
     this.current?.close('it has been replaced');
     this.current = connection;
+    if (this.hasWorked) this.reconnects++;
     this.hasWorked = true;
     this.breaker.succeed();
     this.options.listener.onSubscribed(this.markets);
