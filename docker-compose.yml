@@ -1,5 +1,6 @@
 # docker compose up                                          the venues in configs/deployed.yaml
 # docker compose -p tickberg-simulated --profile simulated up   simulated venues, in volumes of their own
+# docker compose --profile live --profile monitoring up      with Prometheus on port 9090 and Grafana on 3000
 version: '3.9'
 
 x-aws: &aws
@@ -22,7 +23,10 @@ x-job: &job
   environment: &job-environment
     <<: *aws
     TICKBERG_CONFIG: /configs/deployed.yaml
+    # For Prometheus, on the containers' own network. The port is not published.
+    TICKBERG_HOST: 0.0.0.0
     TICKBERG_PORT: '8080'
+    PGPASSWORD: ${POSTGRES_PASSWORD:-tickberg-secret}
   depends_on: &job-needs
     kafka: { condition: service_healthy }
     catalog: { condition: service_healthy }
@@ -100,6 +104,7 @@ services:
     environment:
       POSTGRES_DB: iceberg
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:-tickberg-secret}
+    ports: ['127.0.0.1:5433:5432']
     volumes: ['postgres:/var/lib/postgresql/data']
     healthcheck:
       <<: *checks
@@ -191,6 +196,8 @@ services:
     <<: *job
     profiles: [simulated]
     build: { context: ., dockerfile: infra/Dockerfile, args: { PROJECT: apps/ingest } }
+    # The name that Prometheus scrapes.
+    networks: { default: { aliases: [ingest] } }
     environment:
       <<: *job-environment
       TICKBERG_EXCHANGES_BINANCE_WS_URLS: ws://simulator:8080/binance
@@ -204,7 +211,40 @@ services:
       <<: *job-needs
       simulator: { condition: service_healthy }
 
+  prometheus:
+    profiles: [monitoring]
+    image: prom/prometheus:v2.53.4
+    restart: unless-stopped
+    ports: ['127.0.0.1:9090:9090']
+    volumes: ['./infra/prometheus:/etc/prometheus:ro', 'prometheus:/prometheus']
+    healthcheck:
+      <<: *checks
+      test: ['CMD', 'wget', '-q', '--spider', 'http://127.0.0.1:9090/-/ready']
+    cpus: 0.5
+    mem_limit: 512m
+
+  grafana:
+    profiles: [monitoring]
+    image: grafana/grafana:11.6.0
+    restart: unless-stopped
+    environment:
+      GF_AUTH_ANONYMOUS_ENABLED: 'true'
+      GF_SECURITY_ADMIN_PASSWORD: ${GRAFANA_PASSWORD:-tickberg-secret}
+      GF_ANALYTICS_REPORTING_ENABLED: 'false'
+      GF_ANALYTICS_CHECK_FOR_UPDATES: 'false'
+      GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/dashboards/tickberg.json
+    ports: ['127.0.0.1:3000:3000']
+    volumes:
+      - ./infra/grafana/provisioning:/etc/grafana/provisioning:ro
+      - ./infra/grafana/dashboards:/etc/grafana/dashboards:ro
+    healthcheck:
+      <<: *checks
+      test: ['CMD', 'wget', '-q', '--spider', 'http://127.0.0.1:3000/api/health']
+    cpus: 0.5
+    mem_limit: 512m
+
 volumes:
   kafka:
   minio:
   postgres:
+  prometheus:

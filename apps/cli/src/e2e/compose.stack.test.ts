@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { start, succeeded, tickbergRows, WORKSPACE_ROOT } from '@tickberg/testkit';
 import { parse } from 'yaml';
 
@@ -10,6 +11,8 @@ beforeAll(async () => {
     'live',
     '--profile',
     'simulated',
+    '--profile',
+    'monitoring',
     'config',
   ];
   ({ services } = parse(await succeeded(start('docker-compose', command))));
@@ -49,4 +52,17 @@ test('the simulated profile leaves no venue at its real address', async () => {
   expect(addresses.map(({ value }) => String(value))).toEqual(
     Array(7).fill(expect.stringContaining('://simulator:8080/')),
   );
+});
+
+test('Prometheus scrapes every job, on an address that it can reach', () => {
+  const { scrape_configs: scrapes } = parse(
+    readFileSync(`${WORKSPACE_ROOT}/infra/prometheus/prometheus.yml`, 'utf8'),
+  );
+  const targets = Object.entries(services)
+    .filter(([, { environment }]) => environment?.TICKBERG_PORT !== undefined)
+    .map(([name, { environment, networks }]) => {
+      expect(environment.TICKBERG_HOST).toBe('0.0.0.0');
+      return `${networks?.default?.aliases?.[0] ?? name}:${environment.TICKBERG_PORT}`;
+    });
+  expect(new Set(scrapes[0].static_configs[0].targets)).toEqual(new Set(targets));
 });
