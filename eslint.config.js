@@ -13,7 +13,7 @@ const LAYERS = {
   runtime: ['iceberg', 'schema', 'lakehouse'],
   transport: ['iceberg', 'schema', 'runtime'],
   job: ['iceberg', 'schema', 'validation', 'exchanges', 'lakehouse', 'runtime', 'transport'],
-  query: ['iceberg', 'schema', 'lakehouse', 'runtime'],
+  query: ['iceberg', 'schema', 'validation', 'lakehouse', 'runtime'],
   pipeline: ['iceberg', 'schema', 'exchanges', 'lakehouse', 'runtime', 'job'],
   app: ['iceberg', 'schema', 'lakehouse', 'runtime', 'job', 'query', 'pipeline', 'simulator'],
   simulator: [],
