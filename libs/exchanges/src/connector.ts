@@ -1,5 +1,6 @@
 import type { Market, RecordContext } from '@tickberg/schema';
 import type { Format } from './format';
+import type { CandlePage, Minutes } from './venue-candle';
 
 // A connector only describes its venue. The ingest job owns the sockets, the clock and the retries.
 
@@ -89,6 +90,8 @@ export interface RestProtocol {
   pages(get: Get, market: VenueMarket, range: IdRange): AsyncGenerator<Page, void>;
   /** The id of the first trade at or after a time, or undefined if there is none yet. */
   firstIdFrom(get: Get, market: VenueMarket, micros: number): Promise<number | undefined>;
+  /** The venue's own 1m candles, oldest page first. Minutes that it no longer has are in no page. */
+  readonly candles: (get: Get, market: VenueMarket, range: Minutes) => AsyncGenerator<CandlePage, void>;
 }
 
 export interface ArchiveProtocol {

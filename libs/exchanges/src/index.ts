@@ -11,3 +11,4 @@ export { formatNamed } from './formats';
 export { MarketCache } from './market-cache';
 export { formatOfMessage } from './message-format';
 export { MAX_PAGE_TRADES } from './page';
+export { VENUE_CANDLE_SCALE, type CandlePage, type Minutes, type VenueCandle } from './venue-candle';

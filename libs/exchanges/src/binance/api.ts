@@ -2,6 +2,7 @@ import { TickbergError } from '@tickberg/schema';
 import type { Get, Page, RestProtocol, VenueMarket } from '../connector';
 import { arrayOf, objectOf, textOf } from '../json';
 import { jsonOf, MAX_PAGE_TRADES, pageOf } from '../page';
+import { binanceCandles } from './candles';
 import { binanceRest } from './rest';
 
 const WEIGHT_A_MINUTE = 6000;
@@ -38,6 +39,8 @@ export const binanceApi: RestProtocol = {
     const time = Number(objectOf(jsonOf(await get({ path: '/api/v3/time' }))).serverTime);
     return time < 1e14 ? time : time / 1000;
   },
+
+  candles: binanceCandles,
 
   latest: (get, market) => tradesPage(get, market, 'trades', { limit: 1 }),
 

@@ -2,6 +2,7 @@ import { parseMarket, TickbergError } from '@tickberg/schema';
 import type { Get, Page, RestProtocol, VenueMarket } from '../connector';
 import { arrayOf, objectOf, textOf } from '../json';
 import { jsonOf, MAX_PAGE_TRADES, pageOf } from '../page';
+import { coinbaseCandles } from './candles';
 import { coinbaseRest } from './rest';
 
 export const coinbaseApi: RestProtocol = {
@@ -21,6 +22,8 @@ export const coinbaseApi: RestProtocol = {
   async serverTimeMs(get) {
     return Date.parse(textOf(objectOf(jsonOf(await get({ path: '/time' }))).iso));
   },
+
+  candles: coinbaseCandles,
 
   latest: (get, market) => tradesPage(get, market, { limit: 1 }),
 

@@ -2,6 +2,7 @@ import { MICROS_PER_SECOND, parseMarket } from '@tickberg/schema';
 import type { Get, Page, RestProtocol, VenueMarket } from '../connector';
 import { objectOf, parseExact, textOf } from '../json';
 import { jsonOf, MAX_PAGE_TRADES, pageOf } from '../page';
+import { krakenCandles } from './candles';
 import { krakenRest } from './rest';
 
 /** How far before a range to start. A trade's time over REST is not quite its time on the socket. */
@@ -42,6 +43,8 @@ export const krakenApi: RestProtocol = {
       Number(objectOf(objectOf(jsonOf(await get({ path: '/0/public/Time' }))).result).unixtime) * 1000 + 500
     );
   },
+
+  candles: krakenCandles,
 
   latest: (get, market) => tradesPage(get, market, { count: 1 }),
 
