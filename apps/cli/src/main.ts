@@ -8,6 +8,7 @@ import { addJobCommands } from './commands/jobs';
 import { addMaintainCommand } from './commands/maintain';
 import { addQueryCommands } from './commands/queries';
 import { addRunCommand } from './commands/run';
+import { addVerifyCommand } from './commands/verify';
 
 const program = withCommonOptions(new Command('tickberg')).description(
   'A lakehouse of crypto trades and candles on Apache Iceberg.',
@@ -17,6 +18,7 @@ addRunCommand(program);
 addDemoCommand(program);
 addBackfillCommand(program);
 addQueryCommands(program);
+addVerifyCommand(program);
 addJobCommands(program);
 addMaintainCommand(program);
 addConfigCommand(program);
