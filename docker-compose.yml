@@ -174,6 +174,10 @@ services:
     <<: *job
     build: { context: ., dockerfile: infra/Dockerfile, args: { PROJECT: apps/ohlcv } }
 
+  maintenance:
+    <<: *job
+    build: { context: ., dockerfile: infra/Dockerfile, args: { PROJECT: apps/maintenance } }
+
   # It keeps its trades in memory, so after a restart its ids conflict with gold's: begin again with `down -v`.
   simulator:
     profiles: [simulated]

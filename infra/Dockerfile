@@ -12,6 +12,7 @@ FROM node:20-bookworm-slim
 WORKDIR /app
 # All that a job's bundle leaves out.
 COPY --from=workspace /workspace/node_modules/parquet-wasm node_modules/parquet-wasm
+COPY --from=workspace /workspace/node_modules/@toondepauw node_modules/@toondepauw
 COPY --from=bundle /bundle dist
 RUN echo '{ "type": "module" }' > package.json
 USER node

@@ -3,6 +3,7 @@ import { bronzeJob } from '@tickberg/bronze-job';
 import { goldJob } from '@tickberg/gold-job';
 import { messageOf } from '@tickberg/iceberg';
 import { deliverToBronze } from '@tickberg/ingest-job';
+import { maintenanceJob } from '@tickberg/maintenance-job';
 import { ohlcvJob } from '@tickberg/ohlcv-job';
 import {
   afterPreparing,
@@ -33,6 +34,7 @@ const JOBS = [
   ['silver', silverJob],
   ['gold', goldJob],
   ['ohlcv', ohlcvJob],
+  ['maintenance', maintenanceJob],
 ] as const;
 
 interface Stage {

@@ -3,7 +3,7 @@ import type { JobName, Settings } from './settings/schema';
 
 export type { Log };
 
-type Logging = JobName | 'ingest' | 'backfill' | 'run' | 'status';
+type Logging = JobName | 'ingest' | 'backfill' | 'run' | 'status' | 'verify';
 
 const LAYERS: Readonly<Record<Logging, string>> = {
   ingest: 'ingest',
@@ -15,6 +15,7 @@ const LAYERS: Readonly<Record<Logging, string>> = {
   maintenance: 'all',
   run: 'all',
   status: 'all',
+  verify: 'all',
 };
 
 /** A log whose lines name their job and layer. The library loads only for commands that log. */

@@ -22,6 +22,11 @@ const JOBS = [
     'bring the candles up to date with gold',
     async () => (await import('@tickberg/ohlcv-job')).ohlcvJob,
   ],
+  [
+    'maintenance',
+    'keep the tables compact, and delete what has aged out',
+    async () => (await import('@tickberg/maintenance-job')).maintenanceJob,
+  ],
 ] as const;
 
 export function addJobCommands(program: Command): void {

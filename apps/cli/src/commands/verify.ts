@@ -84,7 +84,7 @@ async function checkStored(lakehouse: Lakehouse, settings: Settings, options: Ve
 async function compare(lakehouse: Lakehouse, settings: Settings, options: VerifyOptions): Promise<void> {
   const { compareWithExchanges } = await import('@tickberg/pipeline/against-exchange');
   const { exchange, symbol, from: fromMicros, to: toMicros } = options;
-  const log = await jobLog(settings, 'ingest');
+  const log = await jobLog(settings, 'verify');
   const surroundings = { clock: systemClock, log, signal: new AbortController().signal };
   const rows: Row[] = [];
   const totals = { equal: 0, different: 0, other: 0 };

@@ -30,6 +30,7 @@ test('every service has limits, a restart policy and a health check, and publish
       'bronze',
       'silver',
       'gold',
+      'maintenance',
       'ohlcv',
     ]),
   );

@@ -1,5 +1,12 @@
 import type { Lakehouse } from '@tickberg/lakehouse';
-import { CAUGHT_UP, triggerMs, type Job, type JobContext, type Settings } from '@tickberg/runtime';
+import {
+  CAUGHT_UP,
+  onOneReplica,
+  triggerMs,
+  type Job,
+  type JobContext,
+  type Settings,
+} from '@tickberg/runtime';
 import { maintain, type Chore } from './round';
 
 /** With a longer trigger, every round is still paced as if they came this often. */
@@ -19,7 +26,7 @@ export function maintenanceJob(lakehouse: Lakehouse, settings: Settings, context
     if (!isQuick) thoroughMs = nowMs;
     return maintain(lakehouse, settings, { paceMs, isQuick, signal });
   };
-  return {
+  const job: Job = {
     async step() {
       const current = round ?? begin();
       round = undefined;
@@ -32,4 +39,7 @@ export function maintenanceJob(lakehouse: Lakehouse, settings: Settings, context
       return { hasMore: true, counts: { [chore.action]: chore.count } };
     },
   };
+  return context === undefined
+    ? job
+    : onOneReplica(lakehouse, { name: 'maintenance', settings, log: context.log, signal }, job);
 }
