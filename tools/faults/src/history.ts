@@ -3,6 +3,7 @@ import { isIcebergError, messageOf } from '@tickberg/iceberg';
 import type { Lakehouse } from '@tickberg/lakehouse';
 import { maintain, maintenanceJob } from '@tickberg/maintenance-job';
 import { ohlcvJob } from '@tickberg/ohlcv-job';
+import { verify } from '@tickberg/query/verify';
 import { afterPreparing, isRetryable, loadSettings, type Job, type Settings } from '@tickberg/runtime';
 import { silverJob } from '@tickberg/silver-job';
 import { Feed } from './feed';
@@ -185,8 +186,9 @@ class History {
     });
   }
 
-  private verify(): Promise<string[]> {
-    return Promise.resolve([]);
+  private async verify(): Promise<string[]> {
+    const { findings } = await verify(this.world.lakehouse(), { restarts: new Map() });
+    return findings.map(({ guarantee, table, problem }) => `guarantee ${guarantee}, ${table}: ${problem}`);
   }
 }
 
