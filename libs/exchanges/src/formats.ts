@@ -9,6 +9,7 @@ import { krakenCsv } from './kraken/csv';
 import { krakenFrames } from './kraken/frames';
 import { krakenRest } from './kraken/rest';
 import { framesFormat, type FrameDialect } from './layouts/frames';
+import { silverTrade } from './silver-trade';
 import { tardisCsv } from './tardis/csv';
 
 export const DIALECTS: readonly FrameDialect[] = [binanceFrames, krakenFrames, coinbaseFrames];
@@ -23,6 +24,7 @@ export const FORMATS: readonly Format[] = [
   coinbaseRest,
   tardisCsv,
   avroTrades,
+  silverTrade,
 ];
 
 export function formatNamed(name: string): Format | undefined {

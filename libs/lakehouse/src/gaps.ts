@@ -21,9 +21,11 @@ export interface Gap extends IdSpan {
   readonly updatedMicros?: number | undefined;
 }
 
+type GapChange = (gaps: readonly Gap[]) => readonly Gap[];
+
 const UNFILLED = GAP_STATUSES.filter((status) => status !== 'filled');
 
-/** One venue's rows of the gap table. Filled gaps are only ever appended; the others are rewritten together. */
+/** One venue's rows of the gap table. Filled gaps are appended, and rewritten only by an undo; the others are rewritten together. */
 export class GapStore {
   private lastRead: { files: string; gaps: readonly Gap[] } | undefined;
 
@@ -34,17 +36,34 @@ export class GapStore {
 
   async unfilled(): Promise<readonly Gap[]> {
     const table = await this.lakehouse.find(GAPS_TABLE);
-    return table === undefined ? [] : (await this.read(table)).gaps;
+    return table === undefined ? [] : (await this.read(table, UNFILLED)).gaps;
   }
 
-  /** `change` turns the unfilled gaps into their successors, keeping the objects of those that stay the same. */
-  async update(change: (unfilled: readonly Gap[]) => readonly Gap[]): Promise<void> {
+  /**
+   * `change` turns the unfilled gaps into their successors, keeping the objects of those that stay the same.
+   * `isCurrent` is asked after the gaps are read, and can call the change off.
+   */
+  update(change: GapChange, isCurrent?: () => Promise<boolean>): Promise<void> {
+    return this.rewrite(UNFILLED, change, isCurrent);
+  }
+
+  /** As `update`, with the filled gaps too. */
+  updateAll(change: GapChange, isCurrent?: () => Promise<boolean>): Promise<void> {
+    return this.rewrite(GAP_STATUSES, change, isCurrent);
+  }
+
+  private async rewrite(
+    statuses: readonly GapStatus[],
+    change: GapChange,
+    isCurrent: (() => Promise<boolean>) | undefined,
+  ): Promise<void> {
     for (;;) {
       const table = await this.lakehouse.open(GAPS_TABLE);
-      const { tasks, gaps } = await this.read(table);
+      const { tasks, gaps } = await this.read(table, statuses);
       const next = change(gaps);
       const before = new Set(gaps);
       if (next.length === gaps.length && next.every((gap) => before.has(gap))) return;
+      if ((await isCurrent?.()) === false) return;
       const rows = next.map((gap) => this.rowOf(gap, before.has(gap) ? gap.updatedMicros : undefined));
       const add = await writeDataFiles(table, batchOf(rows, table.schema.fields));
       // Taking a batch number voids this step if any other has changed the table since we read it.
@@ -53,8 +72,11 @@ export class GapStore {
     }
   }
 
-  private async read(table: Table): Promise<{ tasks: FileTask[]; gaps: readonly Gap[] }> {
-    const tasks = await planFiles(table, { filter: { exchange: [this.exchange], status: UNFILLED } });
+  private async read(
+    table: Table,
+    statuses: readonly GapStatus[],
+  ): Promise<{ tasks: FileTask[]; gaps: readonly Gap[] }> {
+    const tasks = await planFiles(table, { filter: { exchange: [this.exchange], status: statuses } });
     const files = tasks.map(({ key }) => key).join();
     if (this.lastRead?.files !== files) {
       const gaps: Gap[] = [];

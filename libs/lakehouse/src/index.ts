@@ -1,7 +1,7 @@
 export { agedOutBefore, agedOutState } from './aged-out';
 export { nextBatch } from './batches';
 export { addCounts, receiptOf, Tally, totalsOf, type Counts } from './counts';
-export { commitRejected, type Rejected } from './dlq';
+export { commitRejected, removeRejected, type Rejected, type Retry, type SourceBatch } from './dlq';
 export { foreignChangeMark, foreignlyChangedFiles } from './foreign-change';
 export { GapStore, type Gap } from './gaps';
 export { Ledger, symbolOfSpace, type Period } from './ids/ledger';
@@ -13,5 +13,8 @@ export { Lakehouse } from './lakehouse';
 export { batchesBehind, positionAtEnd, positionIn, positionState, type Position } from './position';
 export { goldWriterId, removalsIn, removalsState, type Removal } from './removals';
 export { BUSY_HOUR_TRADES, quietDaySpecId } from './quiet-days';
+export { replaysOf, replaysState, type Replays } from './replays';
+export { rewriteFile } from './rewrite';
+export { isUndone, orderUndo, SILVER_WRITER_ID, undosOf, type Undo } from './undos';
 export { commitStep } from './step';
 export { BronzeWriter } from './bronze-writer';

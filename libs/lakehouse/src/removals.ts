@@ -6,7 +6,7 @@ import { hasTaken } from './position';
 const REMOVALS_PREFIX = 'tickberg.removals.';
 const KEPT_REMOVALS = 32;
 
-/** Days of a market from which one of gold's batches took rows, to put better ones in their place. */
+/** Days of a market from which one of gold's batches took rows: to put better ones in their place, or as an undo. */
 export interface Removal {
   readonly batchNo: number;
   readonly symbol: string;

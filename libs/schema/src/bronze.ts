@@ -12,6 +12,10 @@ export interface RecordContext {
   readonly depth?: number;
   /** The Avro schema that a message was written with, when it is not the usual one. */
   readonly schema?: string;
+  /** The file ends inside this line's last field, which only the lines before it show. */
+  readonly isCut?: boolean;
+  /** How many equal records come before this one on its line. */
+  readonly repeat?: number;
 }
 
 /** Bytes on their way into bronze. */

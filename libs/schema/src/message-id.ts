@@ -45,6 +45,11 @@ export function unnumberedId(template: Buffer, kind: Identity, digest: string): 
   return `${template.toString('latin1', 0, KIND_AT)}${kind}00-8${digest.slice(0, 3)}-${digest.slice(3)}`;
 }
 
+/** The digest that `unnumberedId` was given. */
+export function digestOf(messageId: string): string {
+  return messageId.slice(-16).replace('-', '');
+}
+
 export function identityOf(messageId: string): Identity {
   return Number(messageId[KIND_AT]) as Identity;
 }

@@ -7,6 +7,12 @@ export const SIDES = ['BUY', 'SELL', 'UNKNOWN'] as const;
 export const Side = { buy: 0, sell: 1, unknown: 2, invalid: -1 } as const;
 export type Side = (typeof Side)[keyof typeof Side];
 
+/** The place that an unnumbered trade has been given before, and the digest of one with no id at all. */
+export interface StatedPlace {
+  readonly ordinal: number;
+  readonly digest?: string | undefined;
+}
+
 /**
  * One trade between its parser and the rules. A parser fills the same draft again for every
  * trade, so that a file of millions makes no object for each.
@@ -33,7 +39,8 @@ export class TradeDraft {
   condition: 'limit' | 'market' | undefined = undefined;
   /** A record's own list, which stands in place of `condition`. */
   statedConditions: readonly string[] | undefined = undefined;
-  /** Only an Avro record has these two. */
+  statedPlace: StatedPlace | undefined = undefined;
+  /** Only a record that is a whole trade row has these two. */
   assetClass: string | undefined = undefined;
   schemaId: number | undefined = undefined;
   vendorData: string | undefined = undefined;
@@ -43,7 +50,7 @@ export class TradeDraft {
   /** Clears what a parser may leave unset. Each sets the market, price, quantity, time and side. */
   reset(): this {
     this.exchange = this.condition = this.vendorData = this.malformed = undefined;
-    this.statedConditions = this.assetClass = this.schemaId = undefined;
+    this.statedConditions = this.statedPlace = this.assetClass = this.schemaId = undefined;
     this.tradeNumber = NaN;
     this.fillCount = 1;
     this.textId = '';

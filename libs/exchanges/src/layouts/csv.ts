@@ -66,18 +66,19 @@ function decode<Name extends string>(
   const { header = [], symbol = '' } = context;
   const at = placesOf(layout, header);
   const row = new CsvRow();
-  const lastLineIsCut = endsInsideLastField(bytes);
+  const lastLineIsCut = context.isCut === true || endsInsideLastField(bytes);
   const isHeaderOrEmpty = (): boolean =>
     row.texts().every((cell, column) => cell === '' || plainName(cell) === header[column]);
   sink.draft.receivedMicros = NaN;
   sink.markets.setFromText(sink.draft, symbol);
   forEachLine(bytes, context.line ?? 1, (start, end, line) => {
-    sink.begin(start, end, line, context);
+    const isCut = end === bytes.length && lastLineIsCut;
+    sink.begin(start, end, line, isCut ? { ...context, isCut } : context);
     sink.draft.reset();
     if (!row.read(bytes, start, end)) unreadable(sink, 'its quotes do not match');
     else if (row.count !== header.length)
       unreadable(sink, `it has ${row.count} fields where ${header.length} are expected`);
-    else if (end === bytes.length && lastLineIsCut) unreadable(sink, 'the file ends inside its last field');
+    else if (isCut) unreadable(sink, 'the file ends inside its last field');
     else if (!layout.read(row, at, sink) || (sink.draft.price.problem !== undefined && isHeaderOrEmpty()))
       sink.nonTrade();
     else sink.trade();

@@ -11,9 +11,15 @@ import {
   positionState,
   readIncrement,
   removalsState,
+  replaysOf,
+  SILVER_WRITER_ID,
+  Tally,
+  undosOf,
   type Lakehouse,
+  type Ledger,
   type LoadedLedger,
   type Restarts,
+  type Undo,
 } from '@tickberg/lakehouse';
 import {
   CAUGHT_UP,
@@ -25,11 +31,13 @@ import {
   type Settings,
   type StepResult,
 } from '@tickberg/runtime';
-import { GOLD_TABLE, silverTable } from '@tickberg/schema';
+import { bronzeTable, GOLD_TABLE, silverTable } from '@tickberg/schema';
 import { admit } from './admit';
-import { reconcileGaps, withDeleted } from './gaps';
-import { rejectedOf, tallyOf } from './outcome';
-import { rebuildLedger } from './rebuild';
+import { afterUndo, reconcileGaps, withDeleted } from './gaps';
+import { rejectedOf, retryOf, tallyOf } from './outcome';
+import { ledgerWithout, rebuildLedger } from './rebuild';
+import { extentsOf, removalsOfDays, rewriteWithoutSource, undoingOf, undoingState } from './undo';
+import { withhold } from './withhold';
 import { rewriteWithoutRemoved, writeKept } from './write';
 
 const STEP_ROWS = 100_000;
@@ -64,18 +72,32 @@ class VenueGold implements Job {
     if (loaded.staleness !== undefined) return this.rebuild(gold, loaded);
     const { ledger } = loaded;
     // The gap table follows gold in a commit of its own, which a crash may have cut off.
-    await this.gaps.update((gaps) => reconcileGaps(gaps, ledger));
+    await this.reconcile(gold, ledger);
 
     const source = await lakehouse.open(silverTable(exchange));
-    const increment = await planIncrement(source, positionIn(source, gold), { weigh });
-    if (increment === undefined) return CAUGHT_UP;
-    const holdings = await admit(gold, ledger, await readIncrement(increment));
+    const position = positionIn(source, gold);
+    const undos = undosOf(source);
+    const done = undos.filter(({ batchNo }) => batchNo <= (position.batches[SILVER_WRITER_ID] ?? 0));
+    const undo = undos.at(done.length);
+    const upTo = undo && { [SILVER_WRITER_ID]: undo.batchNo - 1 };
+    const increment = await planIncrement(source, position, { weigh, upTo });
+    if (increment === undefined)
+      return undo === undefined ? CAUGHT_UP : this.undo(gold, source, ledger, undo);
+    const replays = replaysOf(source);
+    const bars = { undos: done, replays, gaps: replays.size > 0 ? await this.gaps.unfilled() : [], ledger };
+    const { passed, withheld } = withhold(await readIncrement(increment), bars);
+    const holdings = await admit(gold, ledger, passed);
 
     const batch = nextBatch(gold, goldWriterId(exchange));
     const added = await writeKept(gold, holdings, batch.stamp, lakehouse.nowMicros());
     const { add, remove, removals } = await rewriteWithoutRemoved(gold, holdings, batch.batchNo);
-    await commitRejected(lakehouse, increment, rejectedOf(holdings, exchange));
-    const tally = tallyOf(holdings);
+    await commitRejected(
+      lakehouse,
+      increment,
+      rejectedOf(holdings, exchange),
+      retryOf(passed, exchange, replays),
+    );
+    const tally = tallyOf(holdings, withheld, replays);
     const state = {
       ...positionState(source, increment.to),
       ...batch.state,
@@ -84,8 +106,65 @@ class VenueGold implements Job {
     };
     if ((await commitStep(gold, { add: added.concat(add), remove, tally, state })) === undefined)
       return OUTRUN;
-    await this.gaps.update((gaps) => reconcileGaps(gaps, ledger));
-    return { hasMore: increment.hasMore, counts: tally.counts };
+    await this.reconcile(gold, ledger);
+    return { hasMore: increment.hasMore || undo !== undefined, counts: tally.counts };
+  }
+
+  private reconcile(gold: Table, ledger: Ledger): Promise<void> {
+    return this.gaps.update(
+      (gaps) => reconcileGaps(gaps, ledger),
+      () => this.hasNoUndoSince(gold),
+    );
+  }
+
+  /** A ledger from before an undo has holes that no later one would close. */
+  private async hasNoUndoSince(gold: Table): Promise<boolean> {
+    const [then, now] = [gold, await gold.reload()].map((each) => undoingOf(each, this.exchange));
+    return JSON.stringify(then) === JSON.stringify(now);
+  }
+
+  /** It takes two steps, and only the second moves the position, so the gap table follows whatever crashes. */
+  private async undo(gold: Table, source: Table, ledger: Ledger, undo: Undo): Promise<StepResult> {
+    const { lakehouse, exchange } = this;
+    const { batchNo, sourceId } = undo;
+    const extents = undoingOf(gold, exchange)?.extents;
+    if (extents === undefined) return this.takeOut(gold, ledger, undo);
+    await this.gaps.updateAll(
+      (gaps) => afterUndo(gaps, extents, ledger),
+      () => this.hasNoUndoSince(gold),
+    );
+    const from = positionIn(source, gold);
+    const to = { ...from, batches: { ...from.batches, [SILVER_WRITER_ID]: batchNo } };
+    const { name } = bronzeTable(exchange);
+    await commitRejected(lakehouse, { source, to }, [], {
+      filter: { bronze_source: [name], source_id: [sourceId], error_type: ['identity'] },
+      batchOf: (row) =>
+        row.bronze_source === name && row.source_id === sourceId && row.error_type === 'identity'
+          ? { writerId: SILVER_WRITER_ID, batchNo }
+          : undefined,
+    });
+    await commitStep(gold, {
+      state: { ...positionState(source, to), ...undoingState(exchange, { batchNo }) },
+    });
+    return { hasMore: true };
+  }
+
+  private async takeOut(gold: Table, held: Ledger, undo: Undo): Promise<StepResult> {
+    const { exchange } = this;
+    const { add, remove, rowCount, days } = await rewriteWithoutSource(gold, exchange, undo.sourceId);
+    const symbols = [...days.keys()];
+    const ledger = await ledgerWithout(gold, held, undo.sourceId, symbols);
+    const batch = nextBatch(gold, goldWriterId(exchange));
+    const tally = new Tally();
+    tally.add({ undone: rowCount }, undo.micros);
+    const state = {
+      ...batch.state,
+      ...removalsState(gold, exchange, removalsOfDays(days, batch.batchNo)),
+      ...undoingState(exchange, { batchNo: undo.batchNo, extents: extentsOf(held, symbols) }),
+      ...(await this.ledgers.stateFor(gold, ledger, true)),
+    };
+    const committed = await commitStep(gold, { add, remove, tally, state });
+    return committed === undefined ? OUTRUN : { hasMore: true, counts: tally.counts };
   }
 
   private async rebuild(gold: Table, { ledger: before, staleness }: LoadedLedger): Promise<StepResult> {

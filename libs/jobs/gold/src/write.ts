@@ -2,7 +2,6 @@ import {
   constantColumn,
   groupBy,
   integerColumn,
-  readFile,
   rowsWhere,
   textAt,
   writeDataFiles,
@@ -10,7 +9,7 @@ import {
   type DataFile,
   type Table,
 } from '@tickberg/iceberg';
-import type { Removal } from '@tickberg/lakehouse';
+import { rewriteFile, type Removal } from '@tickberg/lakehouse';
 import { dayOf, MICROS_PER_HOUR } from '@tickberg/schema';
 import type { Holdings, OpenedFile } from './holdings';
 import { sortRows } from './trade-keys';
@@ -93,14 +92,8 @@ export async function rewriteWithoutRemoved(
 ): Promise<Rewrite> {
   const changed = [...holdings.opened.values()].filter(({ removedRows }) => removedRows.size > 0);
   const add: DataFile[] = [];
-  for (const { task, removedRows } of changed) {
-    let first = 0;
-    for await (const batch of readFile(gold, task)) {
-      const rows = rowsWhere(batch.length, (row) => !removedRows.has(first + row));
-      add.push(...(await writeDataFiles(gold, batch, { rows, specId: task.file.spec_id })));
-      first += batch.length;
-    }
-  }
+  for (const { task, removedRows } of changed)
+    add.push(...(await rewriteFile(gold, task, (_, first) => (row) => !removedRows.has(first + row))));
   return { add, remove: changed.map(({ task }) => task.file), removals: removalsOf(changed, batchNo) };
 }
 

@@ -7,12 +7,13 @@ import {
   positionIn,
   positionState,
   readIncrement,
+  replaysState,
+  SILVER_WRITER_ID,
   type Lakehouse,
   type Restarts,
 } from '@tickberg/lakehouse';
 import {
   CAUGHT_UP,
-  durationMicros,
   OUTRUN,
   perExchange,
   restartsIn,
@@ -21,16 +22,15 @@ import {
   type Settings,
   type StepResult,
 } from '@tickberg/runtime';
-import { bronzeTable, parseExchange, parseMarket, silverTable } from '@tickberg/schema';
+import { bronzeTable, silverTable } from '@tickberg/schema';
 import { placeUnnumbered } from './ordinals';
+import { rulesFor, type Rules } from './rules';
 import { silverRows } from './silver-rows';
-import { validate, type Rules } from './validate';
+import { validate } from './validate';
 
 /** A step's share of bronze. Frames shrink about twentyfold, so this is some tens of megabytes. */
 const STEP_FILE_BYTES = 1 << 20;
 const STEP_FILES = 500;
-/** Rival copies are kept apart by the position, so a silver table needs one writer id. */
-const WRITER_ID = 0;
 
 /** Bronze to silver and the DLQ, for every venue. */
 export function silverJob(lakehouse: Lakehouse, settings: Settings, context?: JobContext): Job {
@@ -38,7 +38,7 @@ export function silverJob(lakehouse: Lakehouse, settings: Settings, context?: Jo
   return perExchange(
     () => lakehouse.exchanges('bronze', context?.flags.exchange),
     (exchange) => {
-      const rules = rulesFor(exchange, settings);
+      const rules = rulesFor(exchange, settings.quality);
       return { step: () => step(lakehouse, rules, restarts) };
     },
   );
@@ -52,8 +52,8 @@ async function step(lakehouse: Lakehouse, rules: Rules, restarts: Restarts): Pro
   if (increment === undefined) return CAUGHT_UP;
 
   const bronze = await readIncrement(increment);
-  const { trades, rejected, tally } = validate(bronze, rules);
-  const unnumbered = await placeUnnumbered(trades, bronze, silver);
+  const { trades, rejected, tally, blocks, replays, retried } = validate(bronze, rules);
+  const unnumbered = await placeUnnumbered(trades, bronze, blocks, silver);
   const rows = silverRows(trades, unnumbered, {
     bronze,
     exchange,
@@ -61,25 +61,18 @@ async function step(lakehouse: Lakehouse, rules: Rules, restarts: Restarts): Pro
     nowMicros: lakehouse.nowMicros(),
   });
 
-  const batch = nextBatch(silver, WRITER_ID);
+  const batch = nextBatch(silver, SILVER_WRITER_ID);
   const add = await writeDataFiles(silver, batch.stamp(rows));
-  await commitRejected(lakehouse, increment, rejected);
-  const state = { ...positionState(source, increment.to), ...batch.state };
+  await commitRejected(lakehouse, increment, rejected, replays.size > 0 ? retried : undefined);
+  const state = {
+    ...positionState(source, increment.to),
+    ...batch.state,
+    ...replaysState(silver, replays.values()),
+  };
   const committed = await commitStep(silver, { add, tally, state });
   return committed === undefined ? OUTRUN : { hasMore: increment.hasMore, counts: tally.counts };
 }
 
 function weigh(file: DataFile): number {
   return Math.max(file.file_size_in_bytes / STEP_FILE_BYTES, 1 / STEP_FILES);
-}
-
-function rulesFor(exchange: string, { quality }: Settings): Rules {
-  const { allowed_symbols: symbols, allowed_exchanges: exchanges } = quality;
-  return {
-    exchange,
-    clockSkewMicros: durationMicros(quality.clock_skew),
-    allowedSymbols:
-      symbols && new Set(symbols.flatMap((symbol) => parseMarket(symbol, exchange)?.symbol ?? [])),
-    allowedExchanges: exchanges && new Set(exchanges.flatMap((name) => parseExchange(name) ?? [])),
-  };
 }

@@ -11,7 +11,7 @@ import {
   type Filter,
   type Table,
 } from '@tickberg/iceberg';
-import { Identity, identityDigest, SIDES } from '@tickberg/schema';
+import { digestOf, Identity, identityDigest, SIDES } from '@tickberg/schema';
 import type { ValidTrades } from './valid-trades';
 
 /** What stands in for the number of an unnumbered trade. */
@@ -29,20 +29,29 @@ interface Placed {
   readonly content: string;
 }
 
-/** A source's trades of one market and time, each once however often the source was imported. */
-type Moment = Map<number, Placed>;
+/** A source's trades of one market and time, by digest: each once however often the source was read. */
+type Moment = Map<string, Placed>;
 
 /**
  * Places each unnumbered trade, by row. Trades of one time may lie in several bronze rows, however far apart,
  * so the count goes on from what silver holds of the source's earlier rows. Reading a source again gives the same.
+ * `blocks` has the same number for bronze rows that are parts of one earlier row.
  */
 export async function placeUnnumbered(
   trades: ValidTrades,
   bronze: Batch,
+  blocks: Int32Array,
   silver: Table,
 ): Promise<Map<number, Unnumbered>> {
   const placed = new Map<number, Unnumbered>();
-  const rows = rowsWhere(trades.length, (row) => Number.isNaN(trades.tradeNumbers[row]));
+  const kindOf = (row: number): Identity =>
+    trades.textIds[row] === undefined ? Identity.content : Identity.text;
+  trades.statedPlaces.forEach((place, row) => {
+    if (place === undefined) return;
+    const digest = place.digest ?? identityDigest(trades.textIds[row] ?? '');
+    placed.set(row, { ordinal: place.ordinal, kind: kindOf(row), digest });
+  });
+  const rows = rowsWhere(trades.length, (row) => Number.isNaN(trades.tradeNumbers[row]) && !placed.has(row));
   if (rows.length === 0) return placed;
   const offsets = numbersOf(bronze.columns.offset);
   const sourceOf = (row: number): string => textAt(bronze.columns.topic, trades.bronzeRows[row]);
@@ -57,8 +66,9 @@ export async function placeUnnumbered(
   });
 
   for (const [key, momentRows] of byMoment) {
-    const moment: Moment = earlier.get(key) ?? new Map<number, Placed>();
-    for (const [bronzeRow, blockRows] of groupBy(momentRows, (row) => trades.bronzeRows[row])) {
+    const moment: Moment = earlier.get(key) ?? new Map<string, Placed>();
+    const byBlock = [...groupBy(momentRows, (row) => blocks[trades.bronzeRows[row]])];
+    for (const [bronzeRow, blockRows] of byBlock.sort(([a], [b]) => offsets[a] - offsets[b])) {
       const offset = offsets[bronzeRow];
       const occurrences = new Map<string, number>();
       const occur = (content: string): number =>
@@ -73,8 +83,8 @@ export async function placeUnnumbered(
         const content = contentOf(trades.prices, trades.quantities, row, SIDES[trades.sides[row]]);
         const textId = trades.textIds[row];
         const digest = identityDigest(textId ?? `${trades.timestamps[row]} ${content} ${occur(content)}`);
-        placed.set(row, { ordinal, kind: textId === undefined ? Identity.content : Identity.text, digest });
-        moment.set(ordinal, { offset, ordinal: ordinal++, content });
+        placed.set(row, { ordinal, kind: kindOf(row), digest });
+        note(moment, digest, { offset, ordinal: ordinal++, content });
       }
     }
   }
@@ -88,6 +98,7 @@ async function storedMoments(
 ): Promise<Map<string, Moment>> {
   const moments = new Map<string, Moment>();
   const names = [
+    'message_id',
     'source_id',
     'symbol',
     'timestamp',
@@ -115,11 +126,21 @@ async function storedMoments(
         row,
         textAt(columns.side, row),
       );
-      const moment = moments.get(key) ?? new Map<number, Placed>();
-      moments.set(key, moment.set(ordinals[row], { offset: offsets[row], ordinal: ordinals[row], content }));
+      const moment = moments.get(key) ?? new Map<string, Placed>();
+      moments.set(key, moment);
+      note(moment, digestOf(textAt(columns.message_id, row)), {
+        offset: offsets[row],
+        ordinal: ordinals[row],
+        content,
+      });
     }
   }
   return moments;
+}
+
+/** A record that is replayed without its neighbours gets a lower ordinal than its true one, never a higher. */
+function note(moment: Moment, digest: string, placed: Placed): void {
+  if (placed.ordinal >= (moment.get(digest)?.ordinal ?? 0)) moment.set(digest, placed);
 }
 
 function momentKey(sourceId: string, symbol: string, timestampMicros: number): string {

@@ -1,4 +1,4 @@
-import type { Market, TradeDraft } from '@tickberg/schema';
+import type { Market, StatedPlace, TradeDraft } from '@tickberg/schema';
 
 export const CONDITIONS = [undefined, 'limit', 'market'] as const;
 
@@ -23,6 +23,7 @@ export class ValidTrades {
   readonly textIds: (string | undefined)[] = [];
   readonly vendorData: (string | undefined)[] = [];
   readonly statedConditions: (readonly string[] | undefined)[] = [];
+  readonly statedPlaces: (StatedPlace | undefined)[] = [];
   readonly schemaIds: (number | undefined)[] = [];
   private readonly codes = new Map<Market, number>();
 
@@ -46,6 +47,7 @@ export class ValidTrades {
     if (draft.textId !== '') this.textIds[row] = draft.textId;
     if (draft.vendorData !== undefined) this.vendorData[row] = draft.vendorData;
     if (draft.statedConditions !== undefined) this.statedConditions[row] = draft.statedConditions;
+    if (draft.statedPlace !== undefined) this.statedPlaces[row] = draft.statedPlace;
     if (draft.schemaId !== undefined) this.schemaIds[row] = draft.schemaId;
   }
 

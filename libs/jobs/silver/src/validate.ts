@@ -1,21 +1,34 @@
 import { formatNamed, MarketCache, unreadable, type RecordSink } from '@tickberg/exchanges';
 import { bytesAt, dictionaryOf, numbersOf, textAt, type Batch } from '@tickberg/iceberg';
-import { Tally, type Counts, type Rejected } from '@tickberg/lakehouse';
-import { bronzeTable, isFileSource, TradeDraft, type RecordContext, type Rejection } from '@tickberg/schema';
+import { Tally, type Counts, type Rejected, type Retry } from '@tickberg/lakehouse';
+import {
+  bronzeTable,
+  isFileSource,
+  parseContext,
+  sharedContext,
+  TradeDraft,
+  type RecordContext,
+  type Rejection,
+  type ReplayMark,
+  type StoredContext,
+} from '@tickberg/schema';
 import { checkTrade, type RuleContext } from '@tickberg/validation';
+import { Retried, type ReplayedRow } from './retried';
+import { rulesFor, type Rules } from './rules';
 import { ValidTrades } from './valid-trades';
 
 /** Frames are about this long; it only saves growing the columns. */
 const USUAL_BYTES_A_TRADE = 160;
 
-export interface Rules extends Omit<RuleContext, 'latestMicros'> {
-  readonly clockSkewMicros: number;
-}
-
 export interface Validated {
   readonly trades: ValidTrades;
   readonly rejected: readonly Rejected[];
   readonly tally: Tally;
+  /** For each bronze row, the first of those that were once one row with it: itself, unless a replay appended it. */
+  readonly blocks: Int32Array;
+  /** A mark of each replay among the rows, by its time. */
+  readonly replays: ReadonlyMap<number, ReplayMark>;
+  readonly retried: Retry;
 }
 
 /** Parses bronze rows and applies the rules. Each record gives valid trades, rejected ones, or is a counted non-trade. */
@@ -29,18 +42,27 @@ class Validator implements RecordSink, Validated {
   readonly trades: ValidTrades;
   readonly rejected: Rejected[] = [];
   readonly tally = new Tally();
+  readonly blocks: Int32Array;
+  readonly replays = new Map<number, ReplayMark>();
+  readonly retried: Retried;
   readonly draft = new TradeDraft();
   markets: MarketCache;
 
   private readonly numbers: Record<'partition' | 'offset' | 'ingestion' | 'writer' | 'batch', Float64Array>;
   private readonly texts: Batch<'format' | 'context' | 'topic'>['columns'];
   private readonly marketsByPairs = new Map<string, MarketCache>();
-  private readonly contexts = new Map<string, RecordContext | undefined>();
+  private readonly contexts = new Map<string, StoredContext | undefined>();
+  private readonly replayRules = new Map<number, Rules>();
+  private rowRules: Rules;
   private ruleContext: RuleContext;
+  private lastBlockKey: string | undefined = undefined;
 
   // The bronze row being read, and the record within it.
   private row = 0;
   private bytes: Buffer = Buffer.alloc(0);
+  private replayed: ReplayedRow | undefined = undefined;
+  /** Where the rejected records of one line start, by their text. */
+  private readonly rejectedOnLine = new Map<string, number[]>();
   private counts: Counts = {};
   private records = 0;
   private start = 0;
@@ -66,25 +88,40 @@ class Validator implements RecordSink, Validated {
     const totalBytes = raw_bytes.kind === 'bytes' ? raw_bytes.bytes.length : 0;
     this.trades = new ValidTrades(Math.ceil(totalBytes / USUAL_BYTES_A_TRADE));
     this.markets = new MarketCache(rules.exchange);
+    this.blocks = new Int32Array(bronze.length);
+    this.retried = new Retried(rules.exchange);
+    this.rowRules = rules;
     this.ruleContext = { ...rules, latestMicros: 0 };
   }
 
   read(row: number): void {
     const ingestionMicros = this.numbers.ingestion[row];
-    const latestMicros = ingestionMicros + this.rules.clockSkewMicros;
-    if (latestMicros !== this.ruleContext.latestMicros) this.ruleContext = { ...this.rules, latestMicros };
+    const stored = this.contextOf(textAt(this.texts.context, row));
+    // A context can also come from a producer's header, and a mark that was copied there means nothing.
+    const replay = stored?.replay?.micros === ingestionMicros ? stored.replay : undefined;
+    this.useRules(
+      replay === undefined ? this.rules : this.rulesOf(replay),
+      replay?.arrivalMicros ?? ingestionMicros,
+    );
     const validBefore = this.trades.length;
     this.row = row;
     this.bytes = bytesAt(this.bronze.columns.raw_bytes, row);
     this.counts = { bronze_rows: 1 };
     this.records = 0;
-    this.decode(textAt(this.texts.format, row), this.contextOf(textAt(this.texts.context, row)));
+    this.context = stored?.context ?? {};
+    this.enter(replay);
+    this.decode(textAt(this.texts.format, row), stored?.context);
     this.counts.records = this.records;
     this.counts.rows = this.trades.length - validBefore;
-    this.tally.add(this.counts, isFileSource(textAt(this.texts.topic, row)) ? ingestionMicros : undefined);
+    const hasReceipt = replay !== undefined || isFileSource(textAt(this.texts.topic, row));
+    this.tally.add(this.counts, hasReceipt ? ingestionMicros : undefined);
   }
 
   begin(start: number, end: number, line: number | undefined, context: RecordContext): void {
+    if (this.replayed?.isPart === false && context !== this.context)
+      this.retried.noteRecords(this.replayed, context);
+    if (this.rejectedOnLine.size > 0 && (this.records === 0 || line !== this.line))
+      this.rejectedOnLine.clear();
     this.records++;
     this.start = start;
     this.end = end;
@@ -105,6 +142,40 @@ class Validator implements RecordSink, Validated {
     this.count('non_trade');
   }
 
+  private useRules(rules: Rules, arrivalMicros: number): void {
+    const latestMicros = arrivalMicros + rules.clockSkewMicros;
+    if (rules === this.rowRules && latestMicros === this.ruleContext.latestMicros) return;
+    this.rowRules = rules;
+    this.ruleContext = { ...rules, latestMicros };
+  }
+
+  private rulesOf(replay: ReplayMark): Rules {
+    const rules = this.replayRules.get(replay.micros) ?? rulesFor(this.rules.exchange, replay.quality);
+    this.replayRules.set(replay.micros, rules);
+    return rules;
+  }
+
+  /** Notes what the row that is about to be read repeats. */
+  private enter(replay: ReplayMark | undefined): void {
+    const { row, numbers, lastBlockKey } = this;
+    this.blocks[row] = row;
+    this.replayed = this.lastBlockKey = undefined;
+    if (replay === undefined) return;
+    const place = {
+      writerId: numbers.writer[row],
+      batchNo: numbers.batch[row],
+      sourceId: textAt(this.texts.topic, row),
+      partition: numbers.partition[row],
+      offset: numbers.offset[row],
+    };
+    this.replays.set(replay.micros, replay);
+    this.replayed = { ...place, bytes: this.bytes, isPart: replay.isPart === true };
+    this.retried.noteRecords(this.replayed, this.context);
+    if (!this.replayed.isPart) return;
+    this.lastBlockKey = JSON.stringify([place, sharedContext(this.context)]);
+    if (this.lastBlockKey === lastBlockKey) this.blocks[row] = this.blocks[row - 1];
+  }
+
   private decode(formatName: string, context: RecordContext | undefined): void {
     const format = formatNamed(formatName);
     if (format === undefined || context === undefined) {
@@ -121,20 +192,16 @@ class Validator implements RecordSink, Validated {
     format.decode(this.bytes, context, this);
   }
 
-  private contextOf(text: string): RecordContext | undefined {
-    if (!this.contexts.has(text)) {
-      try {
-        this.contexts.set(text, { ...(JSON.parse(text || '{}') as RecordContext) });
-      } catch {
-        this.contexts.set(text, undefined);
-      }
-    }
+  private contextOf(text: string): StoredContext | undefined {
+    if (!this.contexts.has(text)) this.contexts.set(text, parseContext(text));
     return this.contexts.get(text);
   }
 
   private reject({ reason, detail }: Rejection): void {
     const { row, line, numbers } = this;
-    const context = JSON.stringify({ ...this.context, line });
+    const repeat = this.context.repeat ?? this.repeatOnLine();
+    const context = JSON.stringify({ ...this.context, line: line ?? this.context.line, repeat });
+    if (this.replayed !== undefined) this.retried.noteRejected(this.replayed, this.draft);
     this.count('rejected');
     this.count(`rejected.${reason}`);
     this.rejected.push({
@@ -156,6 +223,15 @@ class Validator implements RecordSink, Validated {
         schema_id: this.draft.schemaId ?? null,
       },
     });
+  }
+
+  /** Without it, the DLQ would take equal trades of one reply for one record. */
+  private repeatOnLine(): number | undefined {
+    const text = this.bytes.toString('latin1', this.start, this.end);
+    const starts = this.rejectedOnLine.get(text) ?? [];
+    if (starts.at(-1) !== this.start) starts.push(this.start);
+    this.rejectedOnLine.set(text, starts);
+    return starts.length > 1 ? starts.length - 1 : undefined;
   }
 
   private count(name: string): void {
