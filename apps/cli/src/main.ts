@@ -7,6 +7,7 @@ import { addImportCommand } from './commands/import';
 import { addJobCommands } from './commands/jobs';
 import { addMaintainCommand } from './commands/maintain';
 import { addQueryCommands } from './commands/queries';
+import { addReplayCommand } from './commands/replay';
 import { addRunCommand } from './commands/run';
 import { addVerifyCommand } from './commands/verify';
 
@@ -19,6 +20,7 @@ addDemoCommand(program);
 addBackfillCommand(program);
 addQueryCommands(program);
 addVerifyCommand(program);
+addReplayCommand(program);
 addJobCommands(program);
 addMaintainCommand(program);
 addConfigCommand(program);

@@ -2,9 +2,9 @@ import { randomInt } from 'node:crypto';
 import { stat } from 'node:fs/promises';
 import { fileBatches, type BatchSizes } from '@tickberg/bronze-job';
 import { tradeFilesAt, type FileHints, type TradeFile } from '@tickberg/exchanges';
-import type { Lakehouse } from '@tickberg/lakehouse';
+import { undosOf, type Lakehouse } from '@tickberg/lakehouse';
 import type { Settings } from '@tickberg/runtime';
-import { TickbergError } from '@tickberg/schema';
+import { silverTable, TickbergError } from '@tickberg/schema';
 import { BULK_BATCH_BYTES, Conveyor } from './conveyor';
 import { summarise, type ImportSummary } from './summary';
 
@@ -29,7 +29,7 @@ export async function importFiles(
   options: ImportOptions = {},
 ): Promise<ImportResult> {
   // It is the key of this import's counts, so two that start in one millisecond must differ.
-  const importMicros = lakehouse.nowMicros() + randomInt(1000);
+  const importMicros = (await timeAfterUndos(lakehouse)) + randomInt(1, 1000);
   const errors: TickbergError[] = [];
   const exchanges = new Set<string>();
   const layers = new Conveyor(lakehouse, settings);
@@ -59,6 +59,16 @@ export async function importFiles(
   if (exchanges.size === 0) return { summary: undefined, errors };
   await layers.finish();
   return { summary: await summarise(lakehouse, [...exchanges], importMicros), errors };
+}
+
+/** Now, unless the clock is behind an import that was undone: then this one would pass for a part of that. */
+async function timeAfterUndos(lakehouse: Lakehouse): Promise<number> {
+  const silvers = await Promise.all(
+    (await lakehouse.exchanges('silver')).map((exchange) => lakehouse.find(silverTable(exchange))),
+  );
+  return silvers
+    .flatMap(undosOf)
+    .reduce((latest, { untilMicros }) => Math.max(latest, untilMicros), lakehouse.nowMicros());
 }
 
 async function* usableFiles(

@@ -1,13 +1,15 @@
 import { addCounts, GapStore, receiptOf, type Counts, type Lakehouse } from '@tickberg/lakehouse';
 import { GOLD_TABLE, silverTable } from '@tickberg/schema';
 
-/** `read` is the sum of `new`, `duplicate` and `rejected`. */
+/** `read` is the sum of `new`, `duplicate`, `rejected` and `withheld`. */
 export interface ImportSummary {
   readonly read: number;
   readonly new: number;
   readonly duplicate: number;
   readonly rejected: number;
   readonly rejectedByReason: Counts;
+  /** Left out because they were deleted or undone. */
+  readonly withheld: number;
   /** Rows of gold that new ones have taken the place of. */
   readonly replaced: number;
   readonly otherMessages: number;
@@ -30,18 +32,20 @@ export async function summarise(
     new: added = 0,
     duplicate = 0,
     rejected = 0,
+    withheld = 0,
     replaced = 0,
     non_trade: otherMessages = 0,
   } = counts as Partial<Counts>;
   const reasons = Object.entries(counts).filter(([name]) => name.startsWith('rejected.'));
   return {
-    read: added + duplicate + rejected,
+    read: added + duplicate + rejected + withheld,
     new: added,
     duplicate,
     rejected,
     rejectedByReason: Object.fromEntries(
       reasons.map(([name, count]) => [name.slice('rejected.'.length), count] as const).sort(),
     ),
+    withheld,
     replaced,
     otherMessages,
     openGaps: gaps.flat().filter(({ status }) => status === 'open').length,

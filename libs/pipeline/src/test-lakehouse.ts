@@ -1,10 +1,33 @@
-import { FileCatalog, LocalStorage, rowsOf, scanTable, Warehouse, type Catalog } from '@tickberg/iceberg';
+import {
+  commit,
+  planFiles,
+  type DataFile,
+  FileCatalog,
+  LocalStorage,
+  rowsOf,
+  scanTable,
+  Warehouse,
+  type Catalog,
+} from '@tickberg/iceberg';
 import { addCounts, Lakehouse, totalsOf, type Counts } from '@tickberg/lakehouse';
 import { loadSettings } from '@tickberg/runtime';
 import { printRow, type Printed } from '@tickberg/schema';
 import { importFiles, type ImportOptions, type ImportResult } from './import';
+import { replay, undoSource, type ReplayOptions, type UndoSummary } from './replay';
+import type { ImportSummary } from './summary';
 
 type Row = Record<string, Printed>;
+
+/** For a `TestLakehouse`: each commit goes through `around`, with its table's name. */
+export function aroundCommits(
+  around: (commit: () => Promise<unknown>, table: string) => Promise<unknown>,
+): (catalog: Catalog) => Catalog {
+  return (catalog) =>
+    Object.assign(Object.create(catalog) as Catalog, {
+      commitTable: (...commit: Parameters<Catalog['commitTable']>) =>
+        around(() => catalog.commitTable(...commit), commit[0].name),
+    });
+}
 
 /** For tests: a lakehouse in a folder, and plain views of what it holds. */
 export class TestLakehouse {
@@ -28,6 +51,24 @@ export class TestLakehouse {
     environment: Record<string, string> = {},
   ): Promise<ImportResult> {
     return importFiles(this.lakehouse, (await loadSettings({ environment })).settings, paths, options);
+  }
+
+  async replay(
+    options: ReplayOptions = {},
+    environment: Record<string, string> = {},
+  ): Promise<ImportSummary> {
+    return replay(this.lakehouse, (await loadSettings({ environment })).settings, options);
+  }
+
+  async undo(source: string): Promise<UndoSummary> {
+    return undoSource(this.lakehouse, (await loadSettings({ environment: {} })).settings, source);
+  }
+
+  /** Removes files as another engine would, with none of our properties. */
+  async removeFiles(name: string, choose: (file: DataFile) => boolean = () => true): Promise<void> {
+    const table = await this.lakehouse.warehouse.load({ namespace: this.lakehouse.namespace, name });
+    const remove = (await planFiles(table)).map(({ file }) => file).filter(choose);
+    await commit(table, () => ({ remove }));
   }
 
   /** Sorted by the columns named, in turn. */
@@ -66,9 +107,15 @@ export class TestLakehouse {
       'bronze rows read': [await stored(/^bronze/), silver('bronze_rows')],
       'bronze rows counted': [await stored(/^bronze/), bronze('rows')],
       'silver rows read': [await stored(/^silver_(?!dlq)/), gold('silver_rows')],
-      'silver rows decided': [silver('rows'), gold('new') + gold('duplicate') + gold('rejected')],
-      'gold rows': [await stored(/^gold_crypto/), gold('new') - gold('replaced')],
-      rejections: [(await stored(/^silver_dlq/)) + dlq('repeated'), silver('rejected') + gold('rejected')],
+      'silver rows decided': [
+        silver('rows'),
+        gold('new') + gold('duplicate') + gold('rejected') + gold('withheld'),
+      ],
+      'gold rows': [await stored(/^gold_crypto/), gold('new') - gold('replaced') - gold('undone')],
+      rejections: [
+        (await stored(/^silver_dlq/)) + dlq('repeated') + dlq('replayed'),
+        silver('rejected') + gold('rejected'),
+      ],
     };
   }
 
