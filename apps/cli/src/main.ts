@@ -9,6 +9,7 @@ import { addMaintainCommand } from './commands/maintain';
 import { addQueryCommands } from './commands/queries';
 import { addReplayCommand } from './commands/replay';
 import { addRunCommand } from './commands/run';
+import { addSnapshotsCommand } from './commands/snapshots';
 import { addVerifyCommand } from './commands/verify';
 
 const program = withCommonOptions(new Command('tickberg')).description(
@@ -19,6 +20,7 @@ addRunCommand(program);
 addDemoCommand(program);
 addBackfillCommand(program);
 addQueryCommands(program);
+addSnapshotsCommand(program);
 addVerifyCommand(program);
 addReplayCommand(program);
 addJobCommands(program);

@@ -15,8 +15,10 @@ import {
   type CandleRow,
   type StoredCandle,
 } from '@tickberg/schema';
-import { existingTable, resolveMarket, type MarketChoice } from './markets';
+import { resolveAsOf } from './as-of';
+import type { MarketChoice } from './markets';
 import { inRange, mapPages, scanInOrder, type TimeRange } from './ordered-scan';
+import { resolveMarketAsOf } from './past-markets';
 import { resultOf } from './result';
 
 const FILLED_PAGE_ROWS = 10_000;
@@ -28,6 +30,8 @@ export interface CandleQuery extends MarketChoice, TimeRange {
   /** Gives a window without trades the last close and no volume. */
   readonly fill?: boolean | undefined;
   readonly limit?: number | undefined;
+  /** A tag, a snapshot id or a time. */
+  readonly asOf?: string | undefined;
 }
 
 type Pages = AsyncGenerator<StoredCandle[]>;
@@ -44,8 +48,10 @@ export async function queryCandles(lakehouse: Lakehouse, query: CandleQuery): Pr
       'usage',
       'The timeframe must be a whole number of minutes, such as 1m, 30m, 4h or 1d.',
     );
-  const market = await resolveMarket(lakehouse, query);
-  const table = await existingTable(lakehouse, stored.table);
+  const asOf = await resolveAsOf(lakehouse, query.asOf);
+  const view = await asOf.view(stored.table);
+  const market = await resolveMarketAsOf(lakehouse, query, asOf, view);
+  const { table } = view;
   const origin = widthMicros % (7 * MICROS_PER_DAY) === 0 ? FIRST_MONDAY_MICROS : 0;
   const startOf = (micros: number): number => floorTo(micros - origin, widthMicros) + origin;
   const [fromMicros, toMicros] = [query.fromMicros, query.toMicros].map((micros) =>
@@ -54,7 +60,8 @@ export async function queryCandles(lakehouse: Lakehouse, query: CandleQuery): Pr
   let pages = rolledUp(storedCandles(table, market, { fromMicros, toMicros }), startOf);
   if (query.fill === true) {
     const before = fromMicros === undefined ? undefined : await lastCandleBefore(table, market, fromMicros);
-    const endMicros = toMicros === undefined ? undefined : Math.min(toMicros, lakehouse.nowMicros());
+    const endMicros =
+      toMicros === undefined ? undefined : Math.min(toMicros, lakehouse.nowMicros(), asOf.micros ?? Infinity);
     pages = filled(
       pages,
       widthMicros,

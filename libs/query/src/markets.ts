@@ -32,13 +32,7 @@ export async function resolveMarket(
   const markets = marketsOf(await existingTable(lakehouse, GOLD_TABLE));
   const venues = markets.filter((market) => market.symbol === symbol).map((market) => market.exchange);
   if (exchange !== undefined && venues.includes(exchange)) return { symbol, exchange };
-  if (exchange === undefined && venues.length === 1) return { symbol, exchange: venues[0] };
-  if (exchange === undefined && venues.length > 1) {
-    throw new TickbergError(
-      'usage',
-      `Several venues have ${symbol}: ${venues.join(', ')}. Choose one with --exchange.`,
-    );
-  }
+  if (exchange === undefined && venues.length > 0) return { symbol, exchange: onlyVenue(symbol, venues) };
   if (venues.length > 0)
     throw new TickbergError(
       'input',
@@ -50,5 +44,13 @@ export async function resolveMarket(
   throw new TickbergError(
     'input',
     `There are no trades of ${symbol}.${didYouMean(symbol, symbols)} The warehouse has ${listed || 'none yet'}.`,
+  );
+}
+
+export function onlyVenue(symbol: string, venues: readonly string[]): string {
+  if (venues.length === 1) return venues[0];
+  throw new TickbergError(
+    'usage',
+    `Several venues have ${symbol}: ${venues.join(', ')}. Choose one with --exchange.`,
   );
 }

@@ -41,6 +41,7 @@ interface QueryOptions extends CommonOptions {
   readonly status?: string;
   readonly reason?: string;
   readonly engine?: Engine;
+  readonly asOf?: string;
 }
 
 type Query = (
@@ -53,6 +54,7 @@ const symbol = (): Option =>
   new Option('--symbol <symbol>', "the market, in any venue's spelling").argParser(toSymbol);
 const exchange = (): Option => new Option('--exchange <venue>', 'the venue').argParser(toExchange);
 const limit = (): Option => new Option('--limit <rows>', 'stop after this many rows').argParser(toCount);
+const asOf = (): Option => new Option('--as-of <when>', 'as it was at this snapshot id, tag or UTC time');
 
 export function addQueryCommands(program: Command): void {
   const candles = withRange(program.command('candles').description('candles of one market, oldest first'))
@@ -64,6 +66,7 @@ export function addQueryCommands(program: Command): void {
         .default(MICROS_PER_MINUTE, '1m'),
     )
     .option('--fill', 'give a window without trades the last close and no volume')
+    .addOption(asOf())
     .addOption(limit());
   withExample(candles, 'candles --symbol BTC/USDT --timeframe 1h --from 2024-01-01 --to 2024-01-02');
   answer(
@@ -75,6 +78,7 @@ export function addQueryCommands(program: Command): void {
   const trades = withRange(program.command('trades').description('trades, oldest first'))
     .addOption(symbol())
     .addOption(exchange())
+    .addOption(asOf())
     .addOption(limit());
   withExample(trades, 'trades --symbol BTCUSDT --from 2024-01-01T12:00 --limit 20');
   answer(trades, queryTrades, TRADE_TABLE_COLUMNS);
@@ -106,11 +110,17 @@ export function addQueryCommands(program: Command): void {
     .command('sql')
     .description('run SQL over the tables')
     .addOption(engineOption('what runs it (default: embedded, which is DuckDB)'))
+    .addOption(asOf())
     .argument('<query>');
   withExample(sql, 'sql "SELECT symbol, count(*) FROM gold_crypto_trades GROUP BY 1"');
-  answer(sql, (lakehouse, { engine }, settings) =>
-    engine === 'trino' ? queryOnTrino(settings, sql.args[0]) : querySql(lakehouse, sql.args[0]),
-  );
+  answer(sql, (lakehouse, options, settings) => {
+    if (options.engine !== 'trino') return querySql(lakehouse, sql.args[0], options.asOf);
+    if (options.asOf === undefined) return queryOnTrino(settings, sql.args[0]);
+    throw new TickbergError(
+      'usage',
+      '--as-of does not work with --engine trino. Write FOR VERSION AS OF or FOR TIMESTAMP AS OF after each table in the query, or leave out --engine.',
+    );
+  });
 }
 
 function withRange(command: Command): Command {

@@ -3,6 +3,7 @@ import { messageOf } from '@tickberg/iceberg';
 import type { Lakehouse } from '@tickberg/lakehouse';
 import type { Result, Row } from '@tickberg/runtime';
 import { GOLD_TABLE, sqlIdentifier, TickbergError } from '@tickberg/schema';
+import { resolveAsOf } from '../as-of';
 import { existingTable } from '../markets';
 import { LocalFiles } from './local-files';
 import { printDuckDbValue } from './values';
@@ -12,9 +13,10 @@ import { viewStatement } from './views';
 const OFFLINE = { autoinstall_known_extensions: 'false', autoload_known_extensions: 'false' };
 const LISTS_TABLES = /\bshow\b|information_schema|duckdb_/i;
 
-/** Runs SQL in DuckDB, where each table is a view of its current snapshot. */
-export async function querySql(lakehouse: Lakehouse, sql: string): Promise<Result> {
+/** Runs SQL in DuckDB, where each table is a view of its current snapshot, or of that of `asOf`. */
+export async function querySql(lakehouse: Lakehouse, sql: string, asOf?: string): Promise<Result> {
   await existingTable(lakehouse, GOLD_TABLE);
+  const [then, now] = [await resolveAsOf(lakehouse, asOf), await resolveAsOf(lakehouse, undefined)];
   const connection = await (await DuckDBInstance.create(':memory:', OFFLINE)).connect();
   await connection.run("SET TimeZone = 'UTC'");
   const schema = sqlIdentifier(lakehouse.namespace);
@@ -24,8 +26,9 @@ export async function querySql(lakehouse: Lakehouse, sql: string): Promise<Resul
   const files = new LocalFiles();
   const mentioned = names.filter((name) => sql.toLowerCase().includes(name));
   for (const name of LISTS_TABLES.test(sql) ? names : mentioned) {
-    const table = await existingTable(lakehouse, { name });
-    await connection.run(viewStatement(table, await files.of(table)));
+    // A table that is only listed need not reach back.
+    const view = await (mentioned.includes(name) ? then : now).view({ name });
+    await connection.run(viewStatement(view, await files.of(view)));
   }
   const result = await connection.stream(sql).catch((error: unknown) => {
     const isUnknownTable = messageOf(error).includes('Table with name');

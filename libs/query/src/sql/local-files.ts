@@ -4,6 +4,7 @@ import { writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 import { canonicalPath, encodeHere, planFiles, readFile, type FileTask, type Table } from '@tickberg/iceberg';
+import type { TableView } from '../as-of';
 
 const COPIES_AT_ONCE = 8;
 
@@ -14,8 +15,8 @@ const COPIES_AT_ONCE = 8;
 export class LocalFiles {
   private folder: string | undefined;
 
-  async of(table: Table): Promise<string[]> {
-    const queue = (await planFiles(table)).values();
+  async of({ table, filter }: TableView): Promise<string[]> {
+    const queue = (await planFiles(table, { filter })).values();
     const paths: string[] = [];
     const work = async (): Promise<void> => {
       for (const task of queue) paths.push(...(await this.pathsOf(table, task)));

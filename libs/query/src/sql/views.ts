@@ -1,8 +1,9 @@
-import { isList, type FieldType, type Table } from '@tickberg/iceberg';
+import { isList, type FieldType } from '@tickberg/iceberg';
 import { sqlIdentifier, sqlText } from '@tickberg/schema';
+import type { TableView } from '../as-of';
 
 /** Makes a view of the table over these local files. */
-export function viewStatement(table: Table, files: readonly string[]): string {
+export function viewStatement({ table, ingestedByMicros }: TableView, files: readonly string[]): string {
   const { fields } = table.schema;
   const paths = files.map((path) => sqlText(path.replace(/[*?[]/g, '[$&]')));
   const noRows = `SELECT ${fields.map(({ name, type }) => `NULL::${sqlType(type)} AS ${sqlIdentifier(name)}`).join(', ')} WHERE false`;
@@ -11,7 +12,9 @@ export function viewStatement(table: Table, files: readonly string[]): string {
     ({ id, name, type }) =>
       `${id}: {name: ${sqlText(name)}, type: ${sqlText(sqlType(type))}, default_value: NULL}`,
   );
-  const rows = `SELECT * FROM read_parquet([${paths.join(', ')}], schema = MAP {${schema.join(', ')}}, hive_partitioning = false)`;
+  const where =
+    ingestedByMicros === undefined ? '' : ` WHERE epoch_us(gold_ingestion_timestamp) <= ${ingestedByMicros}`;
+  const rows = `SELECT * FROM read_parquet([${paths.join(', ')}], schema = MAP {${schema.join(', ')}}, hive_partitioning = false)${where}`;
   return `CREATE VIEW ${sqlIdentifier(table.name.name)} AS ${paths.length === 0 ? noRows : rows}`;
 }
 
