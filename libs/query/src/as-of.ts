@@ -78,7 +78,7 @@ function viewAt(table: Table, micros: number): TableView {
   if (table.name.name !== GOLD_TABLE.name) {
     throw new TickbergError(
       'input',
-      `${table.name.name} cannot be read as of ${formatTime(micros)}. ${keptOf(table)}`,
+      `${table.name.name} cannot be read as of ${formatTime(micros)}. It ${keptOf(table)}`,
     );
   }
   // The oldest has lost the fewest rows since.
@@ -114,14 +114,14 @@ function leadsTo(snapshot: Snapshot, next: Snapshot): boolean {
 function keptOf(table: Table): string {
   const tags = [...tagsOf(table).keys()];
   const since = formatTime(unbrokenHistory(table)[0].fromMicros);
-  return `It keeps every snapshot since ${since}${tags.length > 0 ? `, and those tagged ${tags.join(', ')}` : ''}.`;
+  return `keeps every snapshot since ${since}${tags.length > 0 ? `, and those tagged ${tags.join(', ')}` : ''}.`;
 }
 
 function unknown(text: string, tables: readonly Table[]): TickbergError {
   // An expired id must not pass for a count of microseconds.
   if (/^-?\d+$/.test(text)) {
     const gold = tables.find(({ name, snapshot }) => name.name === GOLD_TABLE.name && snapshot !== undefined);
-    const kept = gold === undefined ? '' : ` As for ${GOLD_TABLE.name}: ${keptOf(gold).replace('It', 'it')}`;
+    const kept = gold === undefined ? '' : ` Gold ${keptOf(gold)}`;
     return new TickbergError(
       'input',
       `No table keeps a snapshot ${text}.${kept} See tickberg snapshots. To give a time, write it as 2024-10-27T12:00:00Z.`,
