@@ -20,6 +20,7 @@ export { rewriteFiles, type Rewrite } from './housekeeping/rewrite-files';
 export { deleteGarbage, findGarbage } from './housekeeping/sweep';
 export { Lru } from './lru';
 export { encodeHere, type EncodedFile, type ParquetEncoder } from './parquet/encoder';
+export { partitionPoint } from './partition-point';
 export { changedFiles, type SnapshotChange } from './scan/changes';
 export { partitionKey } from './scan/delete-index';
 export type { Filter } from './scan/filter';

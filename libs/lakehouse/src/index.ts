@@ -2,6 +2,7 @@ export { agedOutBefore, agedOutState } from './aged-out';
 export { nextBatch } from './batches';
 export { addCounts, receiptOf, Tally, totalsOf, type Counts } from './counts';
 export { commitRejected, removeRejected, type Rejected, type Retry, type SourceBatch } from './dlq';
+export { followedBy, followedState, hasFollowed, type Seen } from './followed';
 export { foreignChangeMark, foreignlyChangedFiles } from './foreign-change';
 export { GapStore, type Gap } from './gaps';
 export { Ledger, symbolOfSpace, type Period } from './ids/ledger';

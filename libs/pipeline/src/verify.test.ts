@@ -708,10 +708,8 @@ describe('it finds', () => {
     expect(ofKind('gap')[0].mend).toContain('tickberg gold --once');
     await lake.run(goldJob);
     expect(await lake.faults()).toEqual([`${GOLD} ledger`]);
-    const [entry] = /\{.*\}/.exec(ofKind('ledger')[0].mend);
-    const configFile = scratch.file('tickberg.yaml', `renumbered: [${entry}]`);
-    await lake.run(goldJob, (await loadSettings({ configFile, environment: {} })).settings);
-    await lake.run(goldJob);
+    expect(ofKind('ledger')[0].mend).toContain('tickberg gold --once --rebuild-ids');
+    await lake.run(goldJob, settings, { rebuildIds: true });
     const mended = await lake.verify();
     expect([mended.findings, left(mended)]).toEqual([[], []]);
   });

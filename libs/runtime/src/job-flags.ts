@@ -11,6 +11,7 @@ export interface JobFlags {
   /** The only venues to work on. */
   readonly exchange?: readonly string[];
   readonly skipLost?: boolean;
+  readonly rebuildIds?: boolean;
   readonly from?: number;
   readonly to?: number;
   readonly lookbackMinutes?: number;
@@ -38,7 +39,8 @@ export const JOB_FLAGS: Readonly<Record<JobName, (command: Command) => Command>>
       'go on from what the topic still has, after it was made again or has dropped unread messages',
     ),
   silver: withVenues,
-  gold: withVenues,
+  gold: (command) =>
+    withVenues(command).option('--rebuild-ids', "first work out the runs of ids afresh from gold's rows"),
   maintenance: (command) => command,
   ohlcv: (command) =>
     command

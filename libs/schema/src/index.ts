@@ -7,7 +7,6 @@ export * from './error';
 export * from './market';
 export * from './message-id';
 export * from './nearest';
-export * from './partition-point';
 export * from './print';
 export * from './replay-mark';
 export * from './sql';

@@ -151,6 +151,9 @@ function timeframe(name: string, widthMicros: number, by: 'day' | 'month' | 'yea
   return { name, widthMicros, table: declareTable(`gold_ohlcv_${name}`, CANDLE_COLUMNS, [partition]) };
 }
 
+/** The current stretch of this many windows has a file of its own, so a trigger rewrites only that. */
+export const WINDOWS_A_STRETCH = 24;
+
 /** Narrowest first; each is a whole number of the one before. */
 export const TIMEFRAMES: readonly Timeframe[] = [
   timeframe('1m', MICROS_PER_MINUTE, 'day'),

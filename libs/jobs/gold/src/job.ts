@@ -48,7 +48,7 @@ export function goldJob(lakehouse: Lakehouse, settings: Settings, context?: JobC
   const restarts = restartsIn(settings);
   return perExchange(
     () => lakehouse.exchanges('silver', context?.flags.exchange),
-    (exchange) => new VenueGold(lakehouse, exchange, restarts),
+    (exchange) => new VenueGold(lakehouse, exchange, restarts, context?.flags.rebuildIds === true),
   );
 }
 
@@ -60,6 +60,7 @@ class VenueGold implements Job {
     private readonly lakehouse: Lakehouse,
     private readonly exchange: string,
     private readonly restarts: Restarts,
+    private isLedgerDistrusted: boolean,
   ) {
     this.ledgers = new LedgerStore(exchange, restarts);
     this.gaps = new GapStore(lakehouse, exchange);
@@ -70,6 +71,7 @@ class VenueGold implements Job {
     const gold = await lakehouse.open(GOLD_TABLE);
     const loaded = await this.ledgers.load(gold);
     if (loaded.staleness !== undefined) return this.rebuild(gold, loaded);
+    if (this.isLedgerDistrusted) return this.rebuild(gold, { ...loaded, staleness: 'missing' });
     const { ledger } = loaded;
     // The gap table follows gold in a commit of its own, which a crash may have cut off.
     await this.reconcile(gold, ledger);
@@ -173,7 +175,8 @@ class VenueGold implements Job {
     if (staleness === 'rows-changed') await this.gaps.update((gaps) => withDeleted(gaps, before, ledger));
     if (staleness === 'renumbered')
       await this.gaps.update((gaps) => gaps.filter(({ status }) => status !== 'open'));
-    await commitStep(gold, { state: await this.ledgers.stateFor(gold, ledger, true) });
+    const committed = await commitStep(gold, { state: await this.ledgers.stateFor(gold, ledger, true) });
+    this.isLedgerDistrusted &&= committed === undefined;
     return { hasMore: true };
   }
 }

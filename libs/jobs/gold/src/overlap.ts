@@ -1,6 +1,6 @@
-import { groupBy } from '@tickberg/iceberg';
+import { groupBy, partitionPoint } from '@tickberg/iceberg';
 import type { Period } from '@tickberg/lakehouse';
-import { MICROS_PER_SECOND, partitionPoint } from '@tickberg/schema';
+import { MICROS_PER_SECOND } from '@tickberg/schema';
 import type { TradeKey } from './trade-keys';
 
 /** A source's tick: the finest of a second, a millisecond and a microsecond that its times need. */

@@ -9,13 +9,10 @@ import {
   type DataFile,
   type Table,
 } from '@tickberg/iceberg';
-import { rewriteFile, type Removal } from '@tickberg/lakehouse';
+import { BUSY_HOUR_TRADES, quietDaySpecId, rewriteFile, type Removal } from '@tickberg/lakehouse';
 import { dayOf, MICROS_PER_HOUR } from '@tickberg/schema';
 import type { Holdings, OpenedFile } from './holdings';
 import { sortRows } from './trade-keys';
-
-/** A past day with fewer new trades than this for each hour that has any gets one file, not one an hour. */
-const BUSY_HOUR_TRADES = 2000;
 
 /** Writes the kept rows into files sorted by symbol and time. */
 export async function writeKept(
@@ -51,7 +48,7 @@ export async function writeKept(
       exchange_hour: integerColumn(hours, 1),
     },
   });
-  const byDay = gold.metadata['partition-specs'].find(({ fields }) => fields.length === 1)?.['spec-id'];
+  const byDay = quietDaySpecId(gold);
   const quiet = byDay === undefined ? new Set<number>() : quietDays(kept, days, hours, dayOf(nowMicros));
   if (quiet.size === 0) return writeDataFiles(gold, rows, { rows: sorted });
   return [

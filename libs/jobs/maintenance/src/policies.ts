@@ -7,6 +7,7 @@ import {
   GOLD_TABLE,
   silverTable,
   TIMEFRAMES,
+  WINDOWS_A_STRETCH,
 } from '@tickberg/schema';
 
 type Retention = Exclude<keyof Settings['retention'], 'snapshots' | 'unreferenced_files' | 'orphans'>;
@@ -53,7 +54,7 @@ export function policyOf(name: string): Policy | undefined {
       arrival: 'updated_at',
       sortBy: [...MARKET, 'window_start'],
       retention: { setting: `ohlcv_${timeframe.name}` as Retention, eventTime: 'window_start' },
-      busyMicros: 24 * timeframe.widthMicros,
+      busyMicros: WINDOWS_A_STRETCH * timeframe.widthMicros,
     }
   );
 }

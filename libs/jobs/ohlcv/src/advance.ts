@@ -1,8 +1,15 @@
 import type { DataFile, Table } from '@tickberg/iceberg';
-import { planIncrement, positionIn, positionState, type Lakehouse } from '@tickberg/lakehouse';
+import {
+  followedState,
+  hasFollowed,
+  planIncrement,
+  positionIn,
+  positionState,
+  type Lakehouse,
+} from '@tickberg/lakehouse';
 import { CAUGHT_UP, OUTRUN, type StepResult } from '@tickberg/runtime';
 import { GOLD_TABLE, type Candle, type Timeframe } from '@tickberg/schema';
-import { followedState, followForeignChanges, hasFollowed } from './follow';
+import { followForeignChanges } from './follow';
 import type { GoldMinutes } from './gold-minutes';
 import { lackingDays } from './lacking-days';
 import { candlesIn } from './read-candles';

@@ -1,12 +1,13 @@
 import {
   columnBounds,
+  partitionPoint,
   planFiles,
   type DataFile,
   type FileTask,
   type Filter,
   type Table,
 } from '@tickberg/iceberg';
-import { dayOf, partitionPoint } from '@tickberg/schema';
+import { dayOf } from '@tickberg/schema';
 import type { TimeRange } from './windows';
 
 export interface TimeColumns {

@@ -5,6 +5,7 @@ import {
   floorTo,
   formatTime,
   TickbergError,
+  WINDOWS_A_STRETCH,
   type Candle,
   type StoredCandle,
 } from '@tickberg/schema';
@@ -12,9 +13,6 @@ import { brokenInvariant } from '@tickberg/validation';
 import { CANDLE_TIME, filesInRanges } from './files-in-time';
 import { readAll } from './read-candles';
 import { windowKey, type Selection } from './windows';
-
-/** The current stretch of this many windows has a file of its own, so a trigger rewrites only that. */
-const WINDOWS_A_STRETCH = 24;
 
 interface Replacement {
   readonly add: DataFile[];

@@ -1,4 +1,5 @@
-import { dayOf, partitionPoint } from '@tickberg/schema';
+import { partitionPoint } from '@tickberg/iceberg';
+import { dayOf } from '@tickberg/schema';
 
 /** The trade ids from first to last, with the earliest and latest of their times. */
 export interface IdSpan {

@@ -71,7 +71,7 @@ export class Ledgers {
         'ledger',
         GOLD_TABLE.name,
         `The ledger of ${exchange} ${symbol} ${problem}.`,
-        `${rebuildLedger(exchange, symbol)} ${then}`.trimEnd(),
+        `${rebuildLedger(exchange)} ${then}`.trimEnd(),
       );
     const which = (span: IdSpan): string => `${describeIds(span)}, near ${formatTime(span.fromMicros)}`;
     for (const symbol of symbols.get(exchange) ?? [])

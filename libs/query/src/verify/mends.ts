@@ -21,9 +21,8 @@ export function rebuildCandles(micros: number): string {
   return `Run \`tickberg ohlcv --from ${formatDay(day)} --to ${formatDay(day + 1)}\`.`;
 }
 
-export function rebuildLedger(exchange: string, symbol: string): string {
-  const entry = `{ exchange: ${exchange}, symbol: ${symbol}, from: 2200-01-01 }`;
-  return `Have the ledger rebuilt: run \`tickberg gold --once\` with ${entry} added to the setting renumbered, and again without it.`;
+export function rebuildLedger(exchange: string): string {
+  return `Run \`tickberg gold --once --rebuild-ids --exchange ${exchange}\`.`;
 }
 
 export function replaceRows(table: string): string {

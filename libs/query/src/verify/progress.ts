@@ -1,26 +1,20 @@
 import type { Table } from '@tickberg/iceberg';
 import {
   agedOutBefore,
+  followedBy,
   foreignChangeMark,
   foreignlyChangedFiles,
   positionAtEnd,
   positionIn,
   removalsIn,
   type Position,
+  type Seen,
 } from '@tickberg/lakehouse';
 import { dayOf } from '@tickberg/schema';
 import { unlessDamaged } from './files';
 import { ALL_TIME, inWholeDays, overlap, stretchOfFile, type Stretch } from './stretch';
 import type { Market } from './trades';
 import type { CandleSubject, TimedSubject } from './view';
-
-/** Where the candle job notes which of other engines' changes a table has followed. */
-const FOLLOWED_KEY = 'tickberg.followed';
-
-interface Seen {
-  readonly mark: string;
-  readonly sequenceNumber: number;
-}
 
 export function removalsAfter(gold: Table, from: Position): ReturnType<typeof removalsIn> {
   return removalsIn({ source: gold, from, to: positionAtEnd(gold), tasks: [], hasMore: false });
@@ -49,10 +43,10 @@ export class Progress {
   }
 
   static async of(candles: CandleSubject, gold: TimedSubject): Promise<Progress> {
-    const followed = JSON.parse(candles.table.property(FOLLOWED_KEY) ?? '{}') as { gold?: Seen; own?: Seen };
+    const followed = followedBy(candles.table);
     const unfollowed = [
-      ...(await changedSince(gold, followed.gold)),
-      ...(await changedSince(candles, followed.own)).map(inWholeDays),
+      ...(await changedSince(gold, followed?.gold)),
+      ...(await changedSince(candles, followed?.own)).map(inWholeDays),
     ];
     return new Progress(candles.table, gold.table, unfollowed);
   }
