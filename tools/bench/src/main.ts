@@ -1,4 +1,5 @@
 import { availableParallelism, cpus } from 'node:os';
+import { benchEndurance } from './endurance';
 import { benchImport } from './import';
 import { benchBurst, benchIdle, benchSteady } from './live';
 
@@ -7,6 +8,7 @@ const BENCHMARKS = new Map<string, (seconds?: number) => Promise<void>>([
   ['steady', benchSteady],
   ['burst', benchBurst],
   ['idle', benchIdle],
+  ['endurance', benchEndurance],
 ]);
 
 // Arguments are names, and a live one may say how long it runs: steady:60
