@@ -1,5 +1,6 @@
 """Read tables with PyIceberg and DuckDB: foreign_read.py NAMESPACE_FOLDER '[[table, filter], ...]'.
 
+With a REST catalog, give the namespace for its folder and add CATALOG_URI S3_ENDPOINT: PyIceberg alone then reads.
 Prints each reader's rows for each request as JSON, with values spelled as tickberg prints them.
 """
 import datetime
@@ -9,6 +10,7 @@ import sys
 
 import duckdb
 from duckdb_extensions import import_extension
+from pyiceberg.catalog.rest import RestCatalog
 from pyiceberg.table import StaticTable
 
 
@@ -31,6 +33,10 @@ for extension in ["avro", "iceberg"]:
     db.load_extension(extension)
 replies = []
 for name, condition in requests:
+    if len(sys.argv) > 3:
+        table = RestCatalog("stack", uri=sys.argv[3], **{"s3.endpoint": sys.argv[4], "s3.region": "us-east-1"}).load_table(f"{folder}.{name}")
+        replies.append({"pyiceberg": table.scan(row_filter=condition).to_arrow().to_pylist()})
+        continue
     with open(f"{folder}/{name}/metadata/version-hint.text") as hint:
         table = StaticTable.from_metadata(f"{folder}/{name}/metadata/v{hint.read()}.metadata.json")
     by_duckdb = db.execute(f"SELECT * FROM iceberg_scan(?) WHERE {condition}", [f"{folder}/{name}"])
