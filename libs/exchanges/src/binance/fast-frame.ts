@@ -1,82 +1,128 @@
 import { Side } from '@tickberg/schema';
 import type { RecordSink } from '../format';
+import { Byte } from '../layouts/byte';
 import { binanceMicros } from './fields';
 
-const [QUOTE, BACKSLASH, COLON, COMMA, OPEN_BRACE, CLOSE_BRACE] = Buffer.from('"\\:,{}');
-const [EVENT, SYMBOL, PRICE, QUANTITY, ID, TIME, MAKER] = Buffer.from('espqtTm');
-const STREAM = Buffer.from('{"stream":"');
-const DATA = Buffer.from('","data":');
-const TRADE = Buffer.from('trade"');
-const TRUE = Buffer.from('true');
-const FALSE = Buffer.from('false');
-const NEEDED_FIELDS = 7;
+/** The keys that a trade needs. */
+const enum Key {
+  event = 0x65,
+  symbol = 0x73,
+  price = 0x70,
+  quantity = 0x71,
+  id = 0x74,
+  time = 0x54,
+  maker = 0x6d,
+  count = 7,
+}
+
+/** Four bytes of text, as `wordAt` reads them. */
+const enum Word {
+  true = 0x74727565,
+  fals = 0x66616c73,
+  trad = 0x74726164,
+  stre = 0x73747265,
+  data = 0x64617461,
+  /** `eam"` */
+  eam = 0x65616d22,
+}
 
 /**
- * Reads a compact `trade` event, bare or in its stream wrapper, with its keys in any order, in one pass
- * over the bytes. It declines anything else, which `binanceFrames.read` then handles.
+ * Reads a `trade` event, bare or in its stream wrapper, with its keys in any order and any spaces between its parts,
+ * in one pass over the bytes. It declines anything else, which `binanceFrames.read` then handles.
  */
-export function readTradeFrame(
-  bytes: Buffer,
-  start: number,
-  end: number,
-  { draft, markets }: RecordSink,
-): boolean {
-  let at = start;
-  if (startsWith(bytes, at, STREAM)) {
-    at = endOfPlainString(bytes, at + STREAM.length, end);
-    if (!startsWith(bytes, at, DATA) || bytes[--end] !== CLOSE_BRACE) return false;
-    at += DATA.length;
-  }
-  if (bytes[at] !== OPEN_BRACE) return false;
+export function readTradeFrame(bytes: Buffer, start: number, end: number, { draft, markets }: RecordSink): boolean {
+  let at = startOfWrappedEvent(bytes, start, end);
+  if (at === start) {
+    if (bytes[at] !== Byte.openBrace) return false;
+  } else if (at < 0 || bytes[--end] !== Byte.closeBrace) return false;
   draft.reset();
   let found = 0;
   let seenUpper = 0;
   let seenLower = 0;
   do {
-    const key = bytes[at + 2];
+    at = pastSpaces(bytes, at + 1);
+    const key = bytes[at + 1];
     const isLetter = (key | 32) >= 97 && (key | 32) <= 122;
-    if (!isLetter || bytes[at + 1] !== QUOTE || bytes[at + 3] !== QUOTE || bytes[at + 4] !== COLON)
-      return false;
+    if (!isLetter || bytes[at] !== Byte.quote || bytes[at + 2] !== Byte.quote) return false;
     const bit = 1 << (key & 31);
     if (((key < 97 ? seenUpper : seenLower) & bit) !== 0) return false;
     if (key < 97) seenUpper |= bit;
     else seenLower |= bit;
-    const value = (at += 5);
-    if (bytes[value] === QUOTE) {
-      at = endOfPlainString(bytes, value + 1, end);
-      if (bytes[at] !== QUOTE) return false;
-      if (key === PRICE) draft.price.readBytes(bytes, value + 1, at);
-      else if (key === QUANTITY) draft.quantity.readBytes(bytes, value + 1, at);
-      else if (key === SYMBOL) markets.setFromBytes(draft, bytes, value + 1, at);
-      else if (key !== EVENT || !startsWith(bytes, value + 1, TRADE)) found--;
-      at++;
-    } else if (bytes[value] > 48 && bytes[value] <= 57) {
+    at = pastColon(bytes, at + 3);
+    if (at < 0) return false;
+    const value = at;
+    let byte = bytes[at];
+    if (byte === Byte.quote) {
+      if (key === Key.price || key === Key.quantity) {
+        at = (key === Key.price ? draft.price : draft.quantity).readPlain(bytes, value + 1, end);
+        if (at < 0) return false;
+      } else {
+        at = endOfPlainString(bytes, value + 1, end);
+        if (key === Key.symbol) markets.setFromBytes(draft, bytes, value + 1, at);
+        else if (key !== Key.event || at !== value + 6 || wordAt(bytes, value + 1) !== Word.trad || bytes[at - 1] !== Key.event) found--;
+      }
+      if (bytes[at++] !== Byte.quote) return false;
+    } else if (byte > Byte.zero && byte <= Byte.nine) {
       let number = 0;
-      while (at < end && bytes[at] >= 48 && bytes[at] <= 57) number = number * 10 + (bytes[at++] - 48);
+      for (; byte >= Byte.zero && byte <= Byte.nine && at < end; byte = bytes[++at]) number = number * 10 + (byte - Byte.zero);
       if (number >= Number.MAX_SAFE_INTEGER) return false;
-      if (key === ID) draft.tradeNumber = number;
-      else if (key === TIME) draft.timestampMicros = binanceMicros(number);
+      if (key === Key.id) draft.tradeNumber = number;
+      else if (key === Key.time) draft.timestampMicros = binanceMicros(number);
       else found--;
     } else {
-      const isTrue = startsWith(bytes, at, TRUE);
-      if (!isTrue && !startsWith(bytes, at, FALSE)) return false;
-      at += isTrue ? TRUE.length : FALSE.length;
-      if (key === MAKER) draft.side = isTrue ? Side.sell : Side.buy;
+      const word = wordAt(bytes, at);
+      if (word === Word.true) at += 4;
+      else if (word === Word.fals && bytes[at + 4] === Key.event) at += 5;
+      else return false;
+      if (key === Key.maker) draft.side = word === Word.true ? Side.sell : Side.buy;
       else found--;
     }
     found++;
-  } while (at < end && bytes[at] === COMMA);
-  return found === NEEDED_FIELDS && at === end - 1 && bytes[at] === CLOSE_BRACE;
+    at = pastSpaces(bytes, at);
+  } while (at < end && bytes[at] === Byte.comma);
+  return found === Key.count && bytes[at] === Byte.closeBrace && at < end && Math.min(pastSpaces(bytes, at + 1), end) === end;
 }
 
-function startsWith(bytes: Buffer, at: number, word: Buffer): boolean {
-  for (let index = 0; index < word.length; index++) if (bytes[at + index] !== word[index]) return false;
-  return true;
+/** After `{"stream":"…","data":`. It is `start` if the frame does not begin so, and -1 if it goes on otherwise. */
+function startOfWrappedEvent(bytes: Buffer, start: number, end: number): number {
+  let at = pastSpaces(bytes, start + 1);
+  if (bytes[start] !== Byte.openBrace || bytes[at] !== Byte.quote) return start;
+  if (wordAt(bytes, at + 1) !== Word.stre || wordAt(bytes, at + 4) !== Word.eam) return start;
+  at = pastColon(bytes, at + 8);
+  if (at < 0 || bytes[at] !== Byte.quote) return -1;
+  at = endOfPlainString(bytes, at + 1, end);
+  if (bytes[at] !== Byte.quote) return -1;
+  at = pastSpaces(bytes, at + 1);
+  if (bytes[at] !== Byte.comma) return -1;
+  at = pastSpaces(bytes, at + 1);
+  if (bytes[at] !== Byte.quote || wordAt(bytes, at + 1) !== Word.data || bytes[at + 5] !== Byte.quote) return -1;
+  at = pastColon(bytes, at + 6);
+  return at >= 0 && bytes[at] === Byte.openBrace ? at : -1;
+}
+
+function wordAt(bytes: Buffer, at: number): number {
+  return (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3];
+}
+
+function pastSpaces(bytes: Buffer, start: number): number {
+  let at = start;
+  while (at < bytes.length && bytes[at] === Byte.space) at++;
+  return at;
+}
+
+/** -1 if there is none. */
+function pastColon(bytes: Buffer, start: number): number {
+  if (bytes[start] === Byte.colon && bytes[start + 1] !== Byte.space) return start + 1;
+  const at = pastSpaces(bytes, start);
+  return bytes[at] === Byte.colon ? pastSpaces(bytes, at + 1) : -1;
 }
 
 /** The first quote, backslash or control character. */
 function endOfPlainString(bytes: Buffer, start: number, end: number): number {
   let at = start;
-  while (at < end && bytes[at] !== QUOTE && bytes[at] !== BACKSLASH && bytes[at] >= 32) at++;
+  for (; at < end; at++) {
+    const byte = bytes[at];
+    if (byte === Byte.quote || byte === Byte.backslash || byte < Byte.space) break;
+  }
   return at;
 }

@@ -1,9 +1,7 @@
 import type { DecimalCell } from '@tickberg/schema';
 import { parse } from 'csv-parse/sync';
+import { Byte } from './byte';
 import { isSpace } from './lines';
-
-const COMMA = 44;
-const QUOTE = 34;
 
 /** One CSV line as spans of bytes. It is filled again for every line. A column of -1 reads as empty. */
 export class CsvRow {
@@ -18,10 +16,12 @@ export class CsvRow {
     this.count = 0;
     let from = start;
     for (let at = start; at < end; at++) {
-      if (bytes[at] === COMMA) {
+      const byte = bytes[at];
+      if (byte > Byte.comma) continue;
+      if (byte === Byte.comma) {
         this.push(from, at);
         from = at + 1;
-      } else if (bytes[at] === QUOTE) return this.readQuoted(bytes.subarray(start, end));
+      } else if (byte === Byte.quote) return this.readQuoted(bytes.subarray(start, end));
     }
     this.push(from, end);
     return true;
@@ -41,10 +41,11 @@ export class CsvRow {
 
   /** NaN unless the field is only digits, and a number holds it exactly. */
   wholeNumber(column: number): number {
+    const { bytes } = this;
     const end = this.ends[column];
     let value = this.starts[column] < end ? 0 : NaN;
     for (let at = this.starts[column]; at < end; at++) {
-      const digit = this.bytes[at] - 48;
+      const digit = bytes[at] - Byte.zero;
       if (digit < 0 || digit > 9) return NaN;
       value = value * 10 + digit;
     }

@@ -1,6 +1,7 @@
 import { parseEpochTime, parseIsoTime } from '@tickberg/schema';
 import { unreadable, type Format, type RecordSink } from '../format';
 import { parseExact } from '../json';
+import { Byte } from './byte';
 import { cutAtLine, forEachLine } from './lines';
 
 /** How one venue's socket frames look. */
@@ -17,7 +18,6 @@ export interface FrameDialect {
   readFast?(bytes: Buffer, start: number, end: number, sink: RecordSink): boolean;
 }
 
-const OPEN_BRACE = 123;
 const FRAME_START = /\{|\[\s*\d+\s*,\s*[[{]/;
 const LOG_LINE =
   /^#|:\/\/|\b(trace|debug|info|warn(ing)?|error|(dis|re)?connect\w*|subscrib\w+|closed?|p[io]ng)\b/i;
@@ -56,7 +56,7 @@ function decodeFast(
 ): boolean {
   if (dialect.readFast === undefined) return false;
   let frameStart = start;
-  while (frameStart < end && bytes[frameStart] !== OPEN_BRACE) frameStart++;
+  while (frameStart < end && bytes[frameStart] !== Byte.openBrace) frameStart++;
   if (!dialect.readFast(bytes, frameStart, end, sink)) return false;
   sink.draft.receivedMicros = NaN;
   if (frameStart > start) {

@@ -1,7 +1,8 @@
 import type { RecordContext } from '@tickberg/schema';
 import { unreadable, type Format, type Recognition, type RecordSink } from '../format';
 import { parseExact } from '../json';
-import { countNewlines, NEWLINE } from './lines';
+import { Byte } from './byte';
+import { countNewlines } from './lines';
 
 const SAMPLED_CHARACTERS = 65_536;
 const [QUOTE, BACKSLASH, OPEN_BRACKET, CLOSE_BRACKET, OPEN_BRACE, CLOSE_BRACE] = Buffer.from('"\\[]{}');
@@ -80,7 +81,7 @@ function scanRows(
     if (byte === QUOTE) {
       const start = at + 1;
       // No string holds a newline, so a stray quote spoils one line at most.
-      for (at++; at < bytes.length && bytes[at] !== QUOTE && bytes[at] !== NEWLINE;)
+      for (at++; at < bytes.length && bytes[at] !== QUOTE && bytes[at] !== Byte.newline;)
         at += bytes[at] === BACKSLASH ? 2 : 1;
       if (depth < layout.depth) key = bytes.toString('utf8', start, at);
     } else if (byte === OPEN_BRACKET || byte === OPEN_BRACE) {

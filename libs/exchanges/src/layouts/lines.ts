@@ -1,15 +1,14 @@
 import type { RecordContext } from '@tickberg/schema';
-
-export const NEWLINE = 10;
+import { Byte } from './byte';
 
 export function cutAtLine(bytes: Buffer, context: RecordContext): { end: number; context: RecordContext } {
-  return { end: bytes.lastIndexOf(NEWLINE) + 1, context };
+  return { end: bytes.lastIndexOf(Byte.newline) + 1, context };
 }
 
 export function countNewlines(bytes: Buffer, start: number, end: number): number {
   const span = bytes.subarray(start, end);
   let count = 0;
-  for (let at = span.indexOf(NEWLINE); at >= 0; at = span.indexOf(NEWLINE, at + 1)) count++;
+  for (let at = span.indexOf(Byte.newline); at >= 0; at = span.indexOf(Byte.newline, at + 1)) count++;
   return count;
 }
 
@@ -21,7 +20,7 @@ export function forEachLine(
 ): void {
   for (let next = 0, line = firstLine; next < bytes.length; line++) {
     let start = next;
-    let end = bytes.indexOf(NEWLINE, start);
+    let end = bytes.indexOf(Byte.newline, start);
     if (end < 0) end = bytes.length;
     next = end + 1;
     if (bytes[start] === 0xef && bytes[start + 1] === 0xbb && bytes[start + 2] === 0xbf) start += 3;
@@ -32,5 +31,5 @@ export function forEachLine(
 }
 
 export function isSpace(byte: number): boolean {
-  return byte === 32 || byte === 13 || byte === 9 || byte === NEWLINE;
+  return byte <= Byte.space && (byte === Byte.space || byte === Byte.carriageReturn || byte === Byte.tab || byte === Byte.newline);
 }
