@@ -12,3 +12,4 @@ export { MarketCache } from './market-cache';
 export { formatOfMessage } from './message-format';
 export { MAX_PAGE_TRADES } from './page';
 export { VENUE_CANDLE_SCALE, type CandlePage, type Minutes, type VenueCandle } from './venue-candle';
+export { countNewlines } from './layouts/lines';

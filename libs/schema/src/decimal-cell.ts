@@ -12,7 +12,7 @@ export class DecimalCell {
   /** What was given, when there is a problem. */
   text: string = '';
   /** Only for checks of magnitude. */
-  approximate: number = 0;
+  approximate: number = NaN;
 
   constructor(readonly shape: DecimalShape) {}
 
@@ -35,7 +35,8 @@ export class DecimalCell {
   readPlain(bytes: Buffer, start: number, limit: number): number {
     let digits = 0;
     let at = start;
-    for (let digit; at < limit && (digit = bytes[at] - 48) >= 0 && digit <= 9; at++) digits = digits * 10 + digit;
+    for (let digit; at < limit && (digit = bytes[at] - 48) >= 0 && digit <= 9; at++)
+      digits = digits * 10 + digit;
     const { precision, scale } = this.shape;
     if (at - start > precision - scale) return -1;
     let decimals = 0;

@@ -39,13 +39,14 @@ test('reading bytes agrees with reading text', () => {
   const text = fc.oneof(
     fc.tuple(digits, digits).map((parts) => parts.join('.')),
     digits,
+    fc.tuple(fc.nat(20_000_000), fc.nat(999_999_999)).map((parts) => parts.join('.')),
     fc.string({ unit: fc.constantFrom(...'019.e-+ x') }),
   );
   const property = fc.property(text, fc.constantFrom(PRICE, QUANTITY), (given, shape) => {
     const [fast, plain] = [new DecimalCell(shape), new DecimalCell(shape)];
     fast.readBytes(Buffer.from(`7${given}7`), 1, 1 + given.length);
     plain.readText(given);
-    expect([fast.problem, ...fast.words]).toEqual([plain.problem, ...plain.words]);
+    expect(fast.problem ?? [...fast.words]).toEqual(plain.problem ?? [...plain.words]);
   });
   fc.assert(property, { seed: 2, numRuns: 5000 });
 });

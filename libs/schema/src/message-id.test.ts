@@ -4,6 +4,7 @@ import {
   identityDigest,
   identityOf,
   messageIdTemplate,
+  numberedId,
   unnumberedId,
   writeNumberedId,
 } from './message-id';
@@ -12,13 +13,22 @@ const VERSION_8 = /^[0-9a-f]{8}-[0-9a-f]{4}-8[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a
 const template = messageIdTemplate('BINANCE', 'BTCUSDT', 0);
 
 test("an id is a version 8 UUID that ends in the trade's number", () => {
-  const property = fc.property(fc.maxSafeNat(), (number) => {
-    const bytes = Buffer.alloc(40);
-    writeNumberedId(bytes, 4, template, number);
-    const id = bytes.toString('latin1', 4);
-    expect(id).toMatch(VERSION_8);
-    expect(id.replaceAll('-', '').slice(-15)).toBe(number.toString(16).padStart(15, '0'));
-  });
+  const property = fc.property(
+    fc.oneof(
+      fc.maxSafeNat(),
+      fc.nat(),
+      fc.nat(52).map((power) => 2 ** power),
+    ),
+    (number) => {
+      const bytes = Buffer.alloc(40);
+      const viewOf = ({ buffer, byteOffset, length }) => new DataView(buffer, byteOffset, length);
+      writeNumberedId(viewOf(bytes), 4, viewOf(template), number);
+      const id = bytes.toString('latin1', 4);
+      expect(id).toMatch(VERSION_8);
+      expect(id).toBe(numberedId(template, number));
+      expect(id.replaceAll('-', '').slice(-15)).toBe(number.toString(16).padStart(15, '0'));
+    },
+  );
   fc.assert(property, { seed: 1, numRuns: 500 });
 });
 

@@ -10,7 +10,6 @@ export const Identity = { number: 0, text: 1, content: 2 } as const;
 export type Identity = (typeof Identity)[keyof typeof Identity];
 
 const KIND_AT = 15;
-const HEX = Buffer.from('0123456789abcdef');
 
 /** The id of trade number 0. `numberingStartMicros` is 0 unless the market's numbering has started afresh. */
 export function messageIdTemplate(exchange: string, symbol: string, numberingStartMicros: number): Buffer {
@@ -18,22 +17,29 @@ export function messageIdTemplate(exchange: string, symbol: string, numberingSta
   return Buffer.from(`${market.slice(0, 8)}-${market.slice(8, 12)}-8000-8000-000000000000`);
 }
 
-/** Writes the trade number into a copy of the template at `at`. */
-export function writeNumberedId(
-  target: Uint8Array,
-  at: number,
-  template: Uint8Array,
-  tradeNumber: number,
-): void {
-  target.set(template, at);
-  let high = Math.floor(tradeNumber / 2 ** 24);
-  let low = tradeNumber - high * 2 ** 24;
-  let digit = at + MESSAGE_ID_BYTES - 1;
-  for (const end = digit - 6; digit > end; digit--, low >>= 4) target[digit] = HEX[low & 15];
-  for (; high > 0; digit--, high >>= 4) {
-    if (target[digit] === 45) digit--;
-    target[digit] = HEX[high & 15];
-  }
+export function numberedId(template: Buffer, tradeNumber: number): string {
+  return unnumberedId(template, Identity.number, tradeNumber.toString(16).padStart(15, '0'));
+}
+
+/** As `numberedId`, into bytes at `at`. */
+export function writeNumberedId(target: DataView, at: number, template: DataView, tradeNumber: number): void {
+  // No eight bytes of text are a NaN, which alone could change on its way through a double.
+  target.setFloat64(at, template.getFloat64(0, true), true);
+  target.setFloat64(at + 8, template.getFloat64(8, true), true);
+  target.setFloat64(at + 16, template.getFloat64(16, true), true);
+  const high = (tradeNumber * 2 ** -32) | 0;
+  if (high > 0xffff) target.setUint16(at + 21, hexOf(high >>> 16) & 0xffff);
+  target.setInt32(at + 24, hexOf(high & 0xffff));
+  target.setInt32(at + 28, hexOf(tradeNumber >>> 16));
+  target.setInt32(at + 32, hexOf(tradeNumber & 0xffff));
+}
+
+/** The four hexadecimal digits of 16 bits, as the bytes of a word. */
+function hexOf(bits: number): number {
+  const pairs = ((bits & 0xff00) << 8) | (bits & 0xff);
+  const digits = ((pairs & 0x00f000f0) << 4) | (pairs & 0x000f000f);
+  const letters = ((digits + 0x06060606) >> 4) & 0x01010101;
+  return digits + 0x30303030 + Math.imul(letters, 0x27);
 }
 
 /** 60 bits, as hexadecimal digits, that stand for a text id or a trade's content. */

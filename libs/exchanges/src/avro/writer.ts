@@ -1,11 +1,10 @@
 import {
   isFileSource,
-  MESSAGE_ID_BYTES,
   messageIdTemplate,
+  numberedId,
   Side,
   SIDES,
   TradeDraft,
-  writeNumberedId,
   type DecimalCell,
   type Message,
   type RecordContext,
@@ -62,10 +61,8 @@ function recordOf(draft: TradeDraft, { exchange, receivedMicros }: Message): obj
     quantity === undefined
   )
     return undefined;
-  const messageId = Buffer.alloc(MESSAGE_ID_BYTES);
-  writeNumberedId(messageId, 0, messageIdTemplate(exchange, market.symbol, 0), tradeNumber);
   return {
-    message_id: messageId.toString('latin1'),
+    message_id: numberedId(messageIdTemplate(exchange, market.symbol, 0), tradeNumber),
     trade_id: `${exchange}-${tradeNumber}`,
     symbol: market.symbol,
     exchange,

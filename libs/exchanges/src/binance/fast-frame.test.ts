@@ -43,16 +43,34 @@ test('the fast reader agrees with the plain one on any order, spacing, prefix or
     freq: 2,
   });
   const prefix = fc.constantFrom('', '1709251200000000123 ', '2024-03-01 00:00:00.5: ', '[1,');
-  const property = fc.property(fields, fc.boolean(), prefix, edit, (some, isWrapped, before, change) => {
-    const event = `{${some.join()}}`;
-    const text = before + (isWrapped ? `{"stream":"btcusdt@trade","data":${event}}` : event);
-    const bytes = Buffer.from(
-      change ? text.slice(0, change[0]) + change[2] + text.slice(change[0] + change[1]) : text,
-    );
-    expect(collect(fast, bytes, { line: 1 }, 'BINANCE')).toEqual(
-      collect(plain, bytes, { line: 1 }, 'BINANCE'),
-    );
-  });
+  const spacing = fc.constantFrom([/$^/g, ''], [/$^/g, ''], [/[,:]/g, '$& '], [/[,:{}]/g, ' $&  ']);
+  const property = fc.property(
+    fields,
+    fc.boolean(),
+    prefix,
+    spacing,
+    edit,
+    (some, isWrapped, before, spaces, change) => {
+      const event = `{${some.join()}}`;
+      const text =
+        before + (isWrapped ? `{"stream":"btcusdt@trade","data":${event}}` : event).replace(...spaces);
+      const bytes = Buffer.from(
+        change ? text.slice(0, change[0]) + change[2] + text.slice(change[0] + change[1]) : text,
+      );
+      expect(collect(fast, bytes, { line: 1 }, 'BINANCE')).toEqual(
+        collect(plain, bytes, { line: 1 }, 'BINANCE'),
+      );
+    },
+  );
   fc.assert(property, { seed: 1, numRuns: 6000 });
   expect(taken).toBeGreaterThan(1000);
+});
+
+test.each([
+  `{${FIELDS.toReversed().join()}}`,
+  `{ "stream" : "btcusdt@trade", "data": { ${FIELDS.join(', ').replaceAll(':', ': ')} } }`,
+])('%s takes the fast path', (frame) => {
+  const before = taken;
+  expect(collect(fast, Buffer.from(frame), {}, 'BINANCE').trades).toHaveLength(1);
+  expect(taken).toBe(before + 1);
 });

@@ -23,13 +23,13 @@ export async function* blocksOf(
 ): AsyncGenerator<Block> {
   let context = firstContext;
   let [offset, line, windowBytes] = [0, 1, blockBytes];
-  let pending: Buffer[] = [];
+  const pending: Buffer[] = [];
   let pendingBytes = 0;
   for await (const chunk of chunks) {
     pending.push(chunk);
     pendingBytes += chunk.length;
     while (pendingBytes > windowBytes) {
-      const bytes = pending.length === 1 ? pending[0] : Buffer.concat(pending);
+      const bytes = pending[0].length >= windowBytes ? pending[0] : Buffer.concat(pending, windowBytes);
       const cut = format.cut(bytes.subarray(0, windowBytes), context);
       const lineCount = countNewlines(bytes, 0, cut.end);
       if (cut.end > 0)
@@ -44,11 +44,17 @@ export async function* blocksOf(
       context = cut.context;
       offset += cut.end;
       line += lineCount;
-      pending = [bytes.subarray(cut.end)];
+      dropFront(pending, cut.end);
       pendingBytes -= cut.end;
     }
   }
   const bytes = Buffer.concat(pending);
   if (bytes.length > 0)
     yield { bytes, offset, lineCount: countNewlines(bytes, 0, bytes.length), context: { ...context, line } };
+}
+
+function dropFront(chunks: Buffer[], byteCount: number): void {
+  let left = byteCount;
+  while (left >= chunks[0].length) left -= chunks.splice(0, 1)[0].length;
+  chunks[0] = chunks[0].subarray(left);
 }

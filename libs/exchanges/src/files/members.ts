@@ -8,6 +8,8 @@ import { TickbergError } from '@tickberg/schema';
 import yauzl from 'yauzl';
 
 const CHUNK_BYTES = 1 << 20;
+/** Several blocks, so that most of them are views of a chunk and not copies. */
+const PLAIN_CHUNK_BYTES = 8 << 20;
 const NOT_DATA = /\/$|^__MACOSX\/|(^|\/)(\.DS_Store|MANIFEST\.json)$|\.CHECKSUM$/;
 
 /** A plain file, a gzip file's content, or one file in a zip. */
@@ -18,8 +20,8 @@ export interface Member {
   readonly names: readonly string[];
   readonly packing: 'plain' | 'gzip' | 'zip';
   readonly storedBytes: number;
-  /** The content from the start, each time. */
-  read(): AsyncIterable<Buffer>;
+  /** The content from the start, each time. With `isFleeting`, a chunk may be overwritten once the next is asked for. */
+  read(isFleeting?: boolean): AsyncIterable<Buffer>;
 }
 
 /** Goes by content, not by extension. A zip stays open until the iteration ends. */
@@ -34,15 +36,49 @@ export async function* membersOf(path: string): AsyncGenerator<Member> {
     return;
   }
   // A recorder may still be appending, and every pass must see the same bytes.
-  const stored = (): NodeJS.ReadableStream & AsyncIterable<Buffer> =>
-    createReadStream(path, { end: status.size - 1, highWaterMark: CHUNK_BYTES });
-  const file = { label: path, names: [basename(path)], storedBytes: status.size };
-  if (!magic.startsWith('1f8b')) yield { ...file, packing: 'plain', read: stored };
+  const { size } = status;
+  const file = { label: path, names: [basename(path)], storedBytes: size };
+  if (!magic.startsWith('1f8b'))
+    yield { ...file, packing: 'plain', read: (isFleeting) => readPlain(path, size, isFleeting === true) };
   else {
     // An error reaches the reader through the last stream.
     const read = (): AsyncIterable<Buffer> =>
-      pipeline(stored(), createGunzip({ chunkSize: CHUNK_BYTES }), () => undefined);
+      pipeline(
+        createReadStream(path, { end: size - 1, highWaterMark: CHUNK_BYTES }),
+        createGunzip({ chunkSize: CHUNK_BYTES }),
+        () => undefined,
+      );
     yield { ...file, packing: 'gzip', read };
+  }
+}
+
+/** It reads one chunk ahead. */
+async function* readPlain(path: string, size: number, isFleeting: boolean): AsyncGenerator<Buffer> {
+  const file = await open(path);
+  const chunkBytes = isFleeting ? CHUNK_BYTES : PLAIN_CHUNK_BYTES;
+  const spares: Buffer[] = [];
+  const readAt = async (position: number): Promise<Buffer> => {
+    const length = Math.min(chunkBytes, size - position);
+    const { buffer, bytesRead } = await file.read(
+      spares.pop() ?? Buffer.allocUnsafe(length),
+      0,
+      length,
+      position,
+    );
+    if (bytesRead < length) throw new TickbergError('input', 'it has become shorter while it was being read');
+    return buffer.subarray(0, length);
+  };
+  let ahead = readAt(0);
+  try {
+    for (let position = 0; position < size;) {
+      const chunk = await ahead;
+      position += chunk.length;
+      if (position < size) (ahead = readAt(position)).catch(() => undefined);
+      yield chunk;
+      if (isFleeting) spares.push(chunk);
+    }
+  } finally {
+    await file.close();
   }
 }
 

@@ -42,8 +42,8 @@ async function inspect(member: Member, hints: FileHints): Promise<TradeFile> {
   const fingerprint = createHash('sha256');
   const head: Buffer[] = [];
   let contentBytes = 0;
-  for await (const chunk of member.read()) {
-    if (contentBytes < HEAD_BYTES) head.push(chunk);
+  for await (const chunk of member.read(true)) {
+    if (contentBytes < HEAD_BYTES) head.push(Buffer.from(chunk));
     fingerprint.update(chunk);
     contentBytes += chunk.length;
   }

@@ -5,7 +5,7 @@ export function cutAtLine(bytes: Buffer, context: RecordContext): { end: number;
   return { end: bytes.lastIndexOf(Byte.newline) + 1, context };
 }
 
-export function countNewlines(bytes: Buffer, start: number, end: number): number {
+export function countNewlines(bytes: Uint8Array, start: number, end: number): number {
   const span = bytes.subarray(start, end);
   let count = 0;
   for (let at = span.indexOf(Byte.newline); at >= 0; at = span.indexOf(Byte.newline, at + 1)) count++;
@@ -31,5 +31,8 @@ export function forEachLine(
 }
 
 export function isSpace(byte: number): boolean {
-  return byte <= Byte.space && (byte === Byte.space || byte === Byte.carriageReturn || byte === Byte.tab || byte === Byte.newline);
+  return (
+    byte <= Byte.space &&
+    (byte === Byte.space || byte === Byte.carriageReturn || byte === Byte.tab || byte === Byte.newline)
+  );
 }

@@ -18,22 +18,41 @@ export function messageIds(
   exchange: string,
   restarts: Restarts,
 ): Column {
-  const markets = trades.markets.map(({ symbol }) => {
-    const starts = restartsOf(restarts, exchange, symbol);
-    return { starts, templates: [0, ...starts].map((start) => messageIdTemplate(exchange, symbol, start)) };
-  });
-  const bytes = Buffer.alloc(trades.length * MESSAGE_ID_BYTES);
-  const offsets = new Int32Array(trades.length + 1);
-  for (let row = 0; row < trades.length; row++) {
-    const { starts, templates } = markets[trades.marketCodes[row]];
-    const template =
-      templates[starts.length === 0 ? 0 : starts.indexOf(numberingStart(starts, trades.timestamps[row])) + 1];
-    const placed = unnumbered.size === 0 ? undefined : unnumbered.get(row);
-    if (placed === undefined) writeNumberedId(bytes, offsets[row], template, trades.tradeNumbers[row]);
-    else bytes.write(unnumberedId(template, placed.kind, placed.digest), offsets[row], 'latin1');
-    offsets[row + 1] = offsets[row] + MESSAGE_ID_BYTES;
+  const { length, markets, marketCodes, timestamps, tradeNumbers } = trades;
+  const starts = markets.map(({ symbol }) => restartsOf(restarts, exchange, symbol));
+  const firsts: number[] = [];
+  const templates: Buffer[] = [];
+  for (const [code, { symbol }] of markets.entries()) {
+    firsts.push(templates.length);
+    for (const start of [0, ...starts[code]]) templates.push(messageIdTemplate(exchange, symbol, start));
   }
+  const templateOf = (row: number): number => {
+    const code = marketCodes[row];
+    return firsts[code] + starts[code].indexOf(numberingStart(starts[code], timestamps[row])) + 1;
+  };
+  const chosen =
+    templates.length === markets.length
+      ? marketCodes
+      : Int32Array.from({ length }, (_, row) => templateOf(row));
+  const bytes = Buffer.allocUnsafeSlow(length * MESSAGE_ID_BYTES);
+  const offsets = new Int32Array(length + 1);
+  writeNumberedIds(viewOf(bytes), offsets, templates.map(viewOf), chosen, tradeNumbers);
+  for (const [row, { kind, digest }] of unnumbered)
+    bytes.write(unnumberedId(templates[chosen[row]], kind, digest), offsets[row], 'latin1');
   return { kind: 'bytes', offsets, bytes };
+}
+
+function writeNumberedIds(
+  target: DataView,
+  offsets: Int32Array,
+  templates: readonly DataView[],
+  chosen: Int32Array,
+  numbers: Float64Array,
+): void {
+  for (let row = 0, at = 0, size = MESSAGE_ID_BYTES; row < offsets.length - 1; row++) {
+    writeNumberedId(target, at, templates[chosen[row]], numbers[row]);
+    offsets[row + 1] = at += size;
+  }
 }
 
 /** `BINANCE-6486989273`, or for a trade with no id at all `KRAKEN-<micros>-<digest>`. */
@@ -50,28 +69,62 @@ export function tradeIds(
     texts.set(row, text);
     capacity += Buffer.byteLength(text);
   }
-  const bytes = Buffer.alloc(capacity);
+  const bytes = Buffer.allocUnsafeSlow(capacity);
   const offsets = new Int32Array(trades.length + 1);
-  for (let row = 0, at = 0; row < trades.length; row++) {
-    for (let index = 0; index < prefix.length; index++) bytes[at++] = prefix[index];
-    const text = texts.size === 0 ? undefined : texts.get(row);
-    at = text === undefined ? writeDigits(bytes, at, trades.tradeNumbers[row]) : at + bytes.write(text, at);
-    offsets[row + 1] = at;
-  }
+  writeTradeIds(
+    bytes,
+    offsets,
+    viewOf(Buffer.concat([prefix], prefix.length + 8)),
+    trades.tradeNumbers,
+    texts,
+  );
   return { kind: 'bytes', offsets, bytes: bytes.subarray(0, offsets[trades.length]) };
 }
 
-/** Writes a whole number in decimal, and gives where it ends. */
-function writeDigits(bytes: Uint8Array, start: number, value: number): number {
-  let end = start + 1;
-  for (let limit = 10; value >= limit; limit *= 10) end++;
-  // In two halves that are small integers, because a remainder of doubles is slow.
-  let low = (value % 1e8) | 0;
-  const high = (value - low) / 1e8;
-  for (let at = end - 1; at >= start; at--) {
-    if (at === end - 9) low = high | 0;
-    bytes[at] = 48 + (low % 10);
-    low = (low / 10) | 0;
+/** The prefix is padded by eight bytes, since it is copied that many at a time. */
+function writeTradeIds(
+  bytes: Buffer,
+  offsets: Int32Array,
+  prefix: DataView,
+  numbers: Float64Array,
+  texts: ReadonlyMap<number, string>,
+): void {
+  const target = viewOf(bytes);
+  const prefixLength = prefix.byteLength - 8;
+  for (let row = 0, at = 0; row < offsets.length - 1; row++) {
+    for (let index = 0; index < prefixLength; index += 8)
+      target.setFloat64(at + index, prefix.getFloat64(index, true), true);
+    at += prefixLength;
+    const number = numbers[row];
+    offsets[row + 1] = at = Number.isNaN(number)
+      ? at + bytes.write(texts.get(row) ?? '', at)
+      : writeDigits(target, at, number);
   }
-  return end;
+}
+
+/** Writes a whole number in decimal, and gives where it ends. */
+function writeDigits(target: DataView, start: number, value: number): number {
+  // In two halves that are small integers, because a remainder of doubles is slow.
+  const high = Math.floor(value / 1e8) | 0;
+  const low = (value - high * 1e8) | 0;
+  let rest = high === 0 ? low : high;
+  let end = start + 1;
+  for (let limit = 10; rest >= limit; limit *= 10) end++;
+  for (let at = end - 1; at >= start; at--, rest = (rest / 10) | 0) target.setUint8(at, 48 + (rest % 10));
+  if (high === 0) return end;
+  target.setInt32(end, fourDigits((low / 10_000) | 0));
+  target.setInt32(end + 4, fourDigits(low % 10_000));
+  return end + 8;
+}
+
+/** As the bytes of a word. */
+function fourDigits(value: number): number {
+  const hundreds = (value * 5243) >> 19;
+  const pairs = (hundreds << 16) | (value - 100 * hundreds);
+  const tens = (Math.imul(pairs, 103) >> 10) & 0x000f000f;
+  return ((tens << 8) | (pairs - 10 * tens)) + 0x30303030;
+}
+
+function viewOf({ buffer, byteOffset, byteLength }: Buffer): DataView {
+  return new DataView(buffer, byteOffset, byteLength);
 }

@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import { collect, formatNamed } from '@tickberg/exchanges';
+import { collect, countNewlines, formatNamed } from '@tickberg/exchanges';
 import { isUndone, undosOf, type Lakehouse } from '@tickberg/lakehouse';
 import type { Settings } from '@tickberg/runtime';
 import { markedContext, silverTable, type BronzeRecord } from '@tickberg/schema';
@@ -9,7 +9,6 @@ import type { RecordGroup, StoredRecord } from './records';
 
 /** Short lines are many to a megabyte, and the later layers' memory goes by rows. */
 const BATCH_LINES = 80_000;
-const NEWLINE = 10;
 
 /** Appends stored records to bronze again, with a mark, and has the ordinary jobs take them to the candles. */
 export class Replayer {
@@ -47,7 +46,7 @@ export class Replayer {
         const marked = markedContext(context, { ...mark, arrivalMicros, ...(areParts && { isPart: true }) });
         batch.push({ ...record, context: marked });
         bytes += record.bytes.length + marked.length;
-        lines += lineCountOf(record.bytes);
+        lines += 1 + countNewlines(record.bytes, 0, record.bytes.length);
       }
       if (bytes < this.batchBytes && lines < BATCH_LINES) continue;
       await this.layers.push(exchange, batch.splice(0), micros);
@@ -72,10 +71,4 @@ function tradeCountOf({ bytes, format: name, context }: StoredRecord, exchange: 
   if (format === undefined) return 1;
   const { trades, unreadable } = collect(format, Buffer.from(bytes), context, exchange);
   return trades.length + unreadable.length;
-}
-
-function lineCountOf(bytes: Uint8Array): number {
-  let count = 1;
-  for (let at = bytes.indexOf(NEWLINE); at >= 0; at = bytes.indexOf(NEWLINE, at + 1)) count++;
-  return count;
 }
