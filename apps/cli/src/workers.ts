@@ -1,4 +1,4 @@
 // Each `*.worker.ts` is bundled beside the main script.
 
-export const ENCODER_WORKER: URL = new URL('encoder.worker.js', import.meta.url);
+export const LAYERS_WORKER: URL = new URL('layers.worker.js', import.meta.url);
 export const JOBS_WORKER: URL = new URL('jobs.worker.js', import.meta.url);

@@ -1,5 +1,6 @@
 export type { Catalog, TableName } from './catalog/catalog';
 export { FileCatalog } from './catalog/file';
+export { BatchCache, type Written } from './batch-cache';
 export type { Chance } from './chance';
 export {
   batchOf,
@@ -11,15 +12,25 @@ export {
 } from './columns/build';
 export type { Batch, Column } from './columns/column';
 export { concatBatches } from './columns/concat';
-export { bytesAt, decimalAt, dictionaryOf, numbersOf, rowsOf, textAt, wordsOf } from './columns/read';
-export { rowsWhere, takeColumn, takeRows } from './columns/take';
+export {
+  bytesAt,
+  decimalAt,
+  dictionaryOf,
+  numberAt,
+  numbersOf,
+  rowsOf,
+  textAt,
+  wordsOf,
+} from './columns/read';
+export { stretchesOf } from './columns/stretches';
+export { rowsBetween, rowsWhere, takeColumn, takeRows } from './columns/take';
 export { IcebergError, isIcebergError, messageOf } from './error';
 export { groupBy } from './group-by';
 export { danglingDeletes } from './housekeeping/dangling-deletes';
 export { rewriteFiles, type Rewrite } from './housekeeping/rewrite-files';
 export { deleteGarbage, findGarbage } from './housekeeping/sweep';
 export { Lru } from './lru';
-export { encodeHere, type EncodedFile, type ParquetEncoder } from './parquet/encoder';
+export { encodeHere } from './parquet/encoder';
 export { partitionPoint } from './partition-point';
 export { changedFiles, type SnapshotChange } from './scan/changes';
 export { partitionKey } from './scan/delete-index';

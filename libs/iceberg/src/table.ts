@@ -1,6 +1,6 @@
+import { BatchCache } from './batch-cache';
 import type { Catalog, CatalogEntry, TableName } from './catalog/catalog';
 import { systemChance, type Chance } from './chance';
-import type { Batch } from './columns/column';
 import { IcebergError, isIcebergError } from './error';
 import { Lru } from './lru';
 import { parquetCodec, type Codec } from './parquet/codec';
@@ -16,9 +16,11 @@ export interface WarehouseOptions {
   readonly storage: Storage;
   readonly nowMs: () => number;
   readonly chance?: Chance;
-  readonly codec?: Partial<Codec>;
+  readonly codec?: Codec;
   /** Memory for batches that were just written, so that a reader in this process need not decode them. */
   readonly batchCacheBytes?: number;
+  /** In place of a cache of that size. */
+  readonly batches?: BatchCache;
   readonly cachedManifestEntries?: number;
 }
 
@@ -39,7 +41,7 @@ export class Warehouse {
   readonly nowMs: () => number;
   readonly chance: Chance;
   readonly codec: Codec;
-  readonly batches: Lru<Batch>;
+  readonly batches: BatchCache;
   readonly manifests: Lru<readonly StoredEntry[]>;
   /** The least and greatest value of a column in all of a manifest's files. */
   readonly manifestRanges = new Lru<readonly [number, number]>(CACHED_MANIFEST_RANGES);
@@ -52,9 +54,9 @@ export class Warehouse {
     this.storage = options.storage;
     this.nowMs = options.nowMs;
     this.chance = options.chance ?? systemChance;
-    this.codec = { ...parquetCodec, ...options.codec };
+    this.codec = options.codec ?? parquetCodec;
     this.manifests = new Lru(options.cachedManifestEntries ?? CACHED_MANIFEST_ENTRIES);
-    this.batches = new Lru(options.batchCacheBytes ?? 0);
+    this.batches = options.batches ?? new BatchCache(options.batchCacheBytes ?? 0);
   }
 
   async find(name: TableName): Promise<Table | undefined> {

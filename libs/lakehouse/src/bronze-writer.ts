@@ -40,7 +40,6 @@ export class BronzeWriter {
     ingestionMicros: number,
     moves: readonly SourceMove[] = [],
   ): Promise<boolean> {
-    const rows = bronzeRows(records, ingestionMicros);
     const positions = Object.fromEntries(moves.map(({ property, to }) => [property, to]));
     const tally = new Tally();
     tally.add({ rows: records.length });
@@ -52,7 +51,7 @@ export class BronzeWriter {
         records.length === 0
           ? { state: positions }
           : {
-              add: await writeDataFiles(table, batch.stamp(rows)),
+              add: await writeDataFiles(table, batch.stamp(bronzeRows(records, ingestionMicros))),
               tally,
               state: { ...positions, ...batch.state },
             };

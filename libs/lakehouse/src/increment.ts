@@ -2,10 +2,13 @@ import {
   batchOf,
   columnBounds,
   concatBatches,
+  numberAt,
   numbersOf,
   planFiles,
   readFile,
+  rowsBetween,
   rowsWhere,
+  stretchesOf,
   takeRows,
   type Batch,
   type DataFile,
@@ -102,16 +105,12 @@ export async function readIncrement({ source, from, to, tasks }: Increment): Pro
   const parts: Batch[] = [];
   for (const task of tasks) {
     for await (const batch of readFile(source, task)) {
-      const [writers, numbers] = [batch.columns.writer_id, batch.columns.batch_no].map(numbersOf);
-      let [writer, after, upTo] = [NaN, 0, 0];
-      const isNew = (row: number): boolean => {
-        if (writers[row] !== writer) {
-          writer = writers[row];
-          [after, upTo] = [from.batches[writer] ?? 0, to.batches[writer] ?? 0];
-        }
-        return numbers[row] > after && numbers[row] <= upTo;
-      };
-      parts.push(takeRows(batch, rowsWhere(batch.length, isNew)));
+      parts.push(
+        rowsOfBatches(
+          batch,
+          (writerId, batchNo) => !hasTaken(from, writerId, batchNo) && hasTaken(to, writerId, batchNo),
+        ),
+      );
     }
     // It was kept for this reader.
     source.warehouse.batches.delete(task.file.file_path);
@@ -119,12 +118,27 @@ export async function readIncrement({ source, from, to, tasks }: Increment): Pro
   return parts.length === 0 ? batchOf([], source.schema.fields) : inBatchOrder(concatBatches(parts));
 }
 
-/** Commit order is batch order, until another engine compacts the files. */
-function inBatchOrder(rows: Batch): Batch {
-  const numbers = numbersOf(rows.columns.batch_no);
-  if (numbers.every((number, row) => row === 0 || number >= numbers[row - 1])) return rows;
+function rowsOfBatches(rows: Batch, isWanted: (writerId: number, batchNo: number) => boolean): Batch {
+  const { writer_id: writers, batch_no: numbers } = rows.columns;
+  const stretches = stretchesOf(rows.length, [writers, numbers]);
+  const wanted = stretches.filter(([start]) => isWanted(numberAt(writers, start), numberAt(numbers, start)));
+  if (wanted.length === stretches.length) return rows;
+  const flags = new Uint8Array(rows.length);
+  for (const [start, end] of wanted) flags.fill(1, start, end);
   return takeRows(
     rows,
-    rowsWhere(rows.length, () => true).sort((a, b) => numbers[a] - numbers[b] || a - b),
+    rowsWhere(rows.length, (row) => flags[row] === 1),
+  );
+}
+
+/** Commit order is batch order, until another engine compacts the files. */
+function inBatchOrder(rows: Batch): Batch {
+  const { batch_no: column } = rows.columns;
+  const order = stretchesOf(rows.length, [column]).map(([start]) => numberAt(column, start));
+  if (order.every((number, at) => at === 0 || number >= order[at - 1])) return rows;
+  const numbers = numbersOf(column);
+  return takeRows(
+    rows,
+    rowsBetween(0, rows.length).sort((a, b) => numbers[a] - numbers[b] || a - b),
   );
 }

@@ -1,12 +1,13 @@
-import { goldJob } from '@tickberg/gold-job';
 import { BronzeWriter, type Lakehouse } from '@tickberg/lakehouse';
-import { ohlcvJob } from '@tickberg/ohlcv-job';
-import { drain, type Job, type Settings } from '@tickberg/runtime';
+import type { Settings } from '@tickberg/runtime';
 import type { BronzeRecord } from '@tickberg/schema';
-import { silverJob } from '@tickberg/silver-job';
+import { BulkLakehouse } from './bulk/bulk-lakehouse';
+import { LAYERS, layersHere, type DrainLayer } from './bulk/layers';
 
 export const BULK_BATCH_BYTES = 12 << 20;
 
+/** For less than this, starting threads costs more than they save. */
+const THREADS_FROM_BYTES = 4 << 20;
 /** How many batches may be between bronze and gold, which bounds the memory. */
 const BATCHES_IN_FLIGHT = 3;
 /** A candle step rewrites the day's candles however few trades it takes, so it takes several batches. */
@@ -15,7 +16,7 @@ const BATCHES_A_CANDLE_STEP = 4;
 /** For loading in bulk: the layers work at once, each on the next batch as soon as the one before has committed it. */
 export class Conveyor {
   private readonly bronze: BronzeWriter;
-  private readonly jobs: readonly Job[];
+  private drain: DrainLayer;
   /** The latest work of bronze, silver, gold and ohlcv. Each fails if anything that it waits for does. */
   private readonly latest: Promise<unknown>[] = [];
   private readonly inFlight: Promise<unknown>[] = [];
@@ -26,20 +27,26 @@ export class Conveyor {
     settings: Settings,
   ) {
     this.bronze = new BronzeWriter(lakehouse);
-    this.jobs = [silverJob, goldJob, ohlcvJob].map((create) => create(lakehouse, settings));
+    this.drain = layersHere(lakehouse, settings);
+  }
+
+  /** Says that this much is coming, so that threads can start while it is being read. */
+  expect(bytes: number): void {
+    if (bytes >= THREADS_FROM_BYTES && this.lakehouse instanceof BulkLakehouse)
+      this.drain = this.lakehouse.startThreads();
   }
 
   /** Resolves when bronze has committed the records, and there is room for more. */
   async push(exchange: string, records: readonly BronzeRecord[], ingestionMicros: number): Promise<void> {
     await this.lakehouse.prepare();
-    const [silver, gold, ohlcv] = this.jobs;
+    this.expect(records.reduce((sum, { bytes }) => sum + bytes.length, 0));
     const appended = this.queue(0, () => this.bronze.append(exchange, records, ingestionMicros));
-    void this.queue(1, () => drain(silver));
-    this.inFlight.push(this.queue(2, () => drain(gold)));
+    void this.queue(1, () => this.drain('silver'));
+    this.inFlight.push(this.queue(2, () => this.drain('gold')));
     const waits = [appended, ...this.inFlight.splice(0, this.inFlight.length + 1 - BATCHES_IN_FLIGHT)];
     if (++this.batchCount % BATCHES_A_CANDLE_STEP === 0) {
       waits.push(this.latest[3]);
-      void this.queue(3, () => drain(ohlcv));
+      void this.queue(3, () => this.drain('ohlcv'));
     }
     await this.settle(waits);
   }
@@ -48,7 +55,7 @@ export class Conveyor {
   async finish(): Promise<void> {
     await this.lakehouse.prepare();
     await this.settle(this.latest);
-    for (const job of this.jobs) await drain(job);
+    for (const layer of LAYERS) await this.drain(layer);
   }
 
   private queue(layer: number, work: () => Promise<unknown>): Promise<unknown> {

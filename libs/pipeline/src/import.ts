@@ -42,6 +42,7 @@ export async function importFiles(
     ),
   );
   const totalBytes = sizes.reduce((sum, size) => sum + size, 0);
+  layers.expect(totalBytes);
   const batches = fileBatches(
     usableFiles(paths, options, errors),
     importMicros,

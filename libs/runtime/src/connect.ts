@@ -4,8 +4,8 @@ import {
   FileCatalog,
   LocalStorage,
   Warehouse,
+  type BatchCache,
   type Catalog,
-  type ParquetEncoder,
   type Storage,
 } from '@tickberg/iceberg';
 import { Lakehouse } from '@tickberg/lakehouse';
@@ -17,7 +17,7 @@ import type { Settings } from './settings/schema';
 const URL_SCHEME = /^\w+:\/\//;
 
 export interface ConnectOptions {
-  readonly codec?: { readonly encode: ParquetEncoder };
+  readonly batches?: BatchCache;
   readonly batchCacheBytes?: number;
   readonly cachedManifestEntries?: number;
   readonly onCommit?: (attempt: CommitAttempt) => void;

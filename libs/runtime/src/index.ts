@@ -3,7 +3,6 @@ export { Bell } from './bell';
 export { systemClock, type Clock } from './clock';
 export { reportError, runProgram, settingsFor, withCommonOptions, type CommonOptions } from './command';
 export { connect } from './connect';
-export { EncoderPool, serveEncoder } from './encoder-pool';
 export {
   CAUGHT_UP,
   drain,

@@ -7,8 +7,7 @@ import {
   type DictionaryColumn,
   type FixedColumn,
 } from './column';
-
-const TWO_32 = 2 ** 32;
+import { allNull, repeatWords, zeroWords } from './repeat';
 
 /** An int (width 1) or long (width 2) column of whole numbers. NaN becomes null. */
 export function integerColumn(numbers: ArrayLike<number>, width: 1 | 2): FixedColumn {
@@ -19,22 +18,20 @@ export function integerColumn(numbers: ArrayLike<number>, width: 1 | 2): FixedCo
     if (value !== value) (nulls ??= new Uint8Array(numbers.length))[row] = 1;
     else if (width === 1) words[row] = value;
     else {
-      const high = Math.floor(value / TWO_32);
-      words[2 * row] = value - high * TWO_32;
-      words[2 * row + 1] = high;
+      words[2 * row] = value;
+      words[2 * row + 1] = Math.floor(value * 2 ** -32);
     }
   }
   return { kind: 'fixed', width, words, nulls };
 }
 
 export function constantColumn(type: FieldType, value: Value, length: number): Column {
-  const nulls = value === null ? new Uint8Array(length).fill(1) : undefined;
+  const nulls = value === null ? allNull(length) : undefined;
   const one = columnOf(type, [value]);
-  if (one.kind === 'dictionary') return { ...one, codes: new Int32Array(length), nulls };
-  if (one.kind !== 'fixed') return columnOf(type, new Array<Value>(length).fill(value));
-  const words = new Int32Array(length * one.width);
-  if (length > 0) Buffer.from(words.buffer).fill(new Uint8Array(one.words.buffer));
-  return { ...one, words, nulls };
+  if (one.kind === 'dictionary') return { ...one, codes: zeroWords(length), nulls };
+  if (one.kind === 'fixed') return { ...one, words: repeatWords(one.words, length), nulls };
+  if (one.offsets[1] === 0) return { ...one, offsets: zeroWords(length + 1), nulls };
+  return columnOf(type, new Array<Value>(length).fill(value));
 }
 
 export function columnOf(type: FieldType, values: readonly Value[]): Column {

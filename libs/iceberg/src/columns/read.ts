@@ -19,12 +19,17 @@ export function numbersOf(column: Column): Float64Array {
       const high = words[2 * row + 1];
       if ((high >= 2 ** 21 || high < -(2 ** 21)) && nulls?.[row] !== 1)
         throw new RangeError('A long is beyond 2^53.');
-      numbers[row] = high * TWO_32 + (words[2 * row] >>> 0);
+      numbers[row] = high * 2 ** 32 + (words[2 * row] >>> 0);
     }
   }
   if (nulls !== undefined)
     for (let row = 0; row < numbers.length; row++) if (nulls[row] === 1) numbers[row] = NaN;
   return numbers;
+}
+
+/** One row of an int or long column, NaN if it is null. */
+export function numberAt(column: Column, row: number): number {
+  return Number(valueAt(column, 'long', row) ?? NaN);
 }
 
 /** The unscaled value at `row` of a decimal column's words. */

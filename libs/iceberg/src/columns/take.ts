@@ -1,16 +1,22 @@
 import { isConstant, mapColumns, type Batch, type Column } from './column';
+import { allNull, repeatWords, zeroWords } from './repeat';
 
 /** The given rows, in the given order. */
 export function takeRows<Name extends string>(batch: Batch<Name>, rows: Int32Array): Batch<Name> {
-  if (rows.length === batch.length && rows.every((row, index) => row === index)) return batch;
+  if (rows.length === batch.length && isInPlace(rows)) return batch;
   return mapColumns(batch, rows.length, (column) => takeColumn(column, rows));
 }
 
 /** The rows from `start` up to `end`. */
 export function sliceRows<Name extends string>(batch: Batch<Name>, start: number, end: number): Batch<Name> {
-  const rows = new Int32Array(Math.min(end, batch.length) - start);
+  return takeRows(batch, rowsBetween(start, Math.min(end, batch.length)));
+}
+
+/** The numbers from `start` up to `end`. */
+export function rowsBetween(start: number, end: number): Int32Array {
+  const rows = new Int32Array(end - start);
   for (let index = 0; index < rows.length; index++) rows[index] = start + index;
-  return takeRows(batch, rows);
+  return rows;
 }
 
 /** The numbers of the rows that pass a test. */
@@ -43,30 +49,51 @@ export function takeColumn(column: Column, rows: Int32Array): Column {
   }
 }
 
+function isInPlace(rows: Int32Array): boolean {
+  for (let index = 0; index < rows.length; index++) if (rows[index] !== index) return false;
+  return true;
+}
+
+/** Many columns hold one value. Finding that out pays only when many rows are taken. */
+function isManyOf(length: number, rows: Int32Array): boolean {
+  return 8 * rows.length > length && length > 0;
+}
+
 function takeFlags(flags: Uint8Array, rows: Int32Array): Uint8Array {
+  if (
+    isManyOf(flags.length, rows) &&
+    Buffer.from(flags.buffer, flags.byteOffset, flags.length).indexOf(0) < 0
+  )
+    return allNull(rows.length);
   const taken = new Uint8Array(rows.length);
   for (let index = 0; index < rows.length; index++) taken[index] = flags[rows[index]];
   return taken;
 }
 
 function takeWords(words: Int32Array, width: number, rows: Int32Array): Int32Array {
-  // Many columns hold one value. Finding that out pays only when many rows are taken.
-  const share = (rows.length * width) / words.length;
-  if (share > 1 / 8 && share <= 1 && isConstant(words, width)) return words.slice(0, rows.length * width);
+  if (isManyOf(words.length / width, rows) && isConstant(words, width)) {
+    const length = rows.length * width;
+    return length <= words.length
+      ? words.subarray(0, length)
+      : repeatWords(words.subarray(0, width), rows.length);
+  }
   const taken = new Int32Array(rows.length * width);
   if (width === 1) for (let index = 0; index < rows.length; index++) taken[index] = words[rows[index]];
   else {
-    for (let index = 0, to = 0; index < rows.length; index++) {
-      for (let from = rows[index] * width, end = from + width; from < end; from += 2, to += 2) {
-        taken[to] = words[from];
-        taken[to + 1] = words[from + 1];
-      }
+    for (let index = 0, to = 0; index < rows.length; index++, to += width) {
+      const from = rows[index] * width;
+      taken[to] = words[from];
+      taken[to + 1] = words[from + 1];
+      if (width === 2) continue;
+      taken[to + 2] = words[from + 2];
+      taken[to + 3] = words[from + 3];
     }
   }
   return taken;
 }
 
 function takeOffsets(offsets: Int32Array, rows: Int32Array): Int32Array {
+  if (offsets[0] === offsets[offsets.length - 1]) return zeroWords(rows.length + 1);
   const taken = new Int32Array(rows.length + 1);
   for (let index = 0; index < rows.length; index++) {
     taken[index + 1] = taken[index] + offsets[rows[index] + 1] - offsets[rows[index]];
@@ -82,13 +109,20 @@ function takeBytes(
 ): Uint8Array {
   const taken = new Uint8Array(takenOffsets[rows.length]);
   if (taken.length === 0) return taken;
+  const [source, target] = [bytes, taken].map(
+    (each) => new DataView(each.buffer, each.byteOffset, each.length),
+  );
   // Neighbouring rows are copied as one stretch.
   for (let first = 0, last = 0; first < rows.length; first = ++last) {
     while (last + 1 < rows.length && rows[last + 1] === rows[last] + 1) last++;
-    const start = offsets[rows[first]];
+    let from = offsets[rows[first]];
+    let to = takenOffsets[first];
     const end = offsets[rows[last] + 1];
-    if (end - start > 64) taken.set(bytes.subarray(start, end), takenOffsets[first]);
-    else for (let from = start, to = takenOffsets[first]; from < end;) taken[to++] = bytes[from++];
+    if (end - from > 256) taken.set(bytes.subarray(from, end), to);
+    else {
+      for (; from + 4 <= end; from += 4, to += 4) target.setInt32(to, source.getInt32(from, true), true);
+      while (from < end) taken[to++] = bytes[from++];
+    }
   }
   return taken;
 }

@@ -1,6 +1,6 @@
 import { constantColumn } from '../columns/build';
-import { byteSizeOf, type Batch } from '../columns/column';
-import { rowsWhere, takeRows } from '../columns/take';
+import type { Batch } from '../columns/column';
+import { rowsBetween, takeRows } from '../columns/take';
 import type { EncodedFile } from '../parquet/encoder';
 import { Content, type ColumnStatistics, type DataFile } from '../spec/manifest';
 import type { Partition } from '../spec/partition';
@@ -26,7 +26,7 @@ export async function writeDataFiles(
   const whole = withEveryColumn(table, batch);
   const groups = partitionRows(
     whole,
-    options.rows ?? rowsWhere(batch.length, () => true),
+    options.rows ?? rowsBetween(0, batch.length),
     table.spec(specId),
     table.schema,
   );
@@ -62,8 +62,7 @@ async function writeDataFile(
     spec_id: specId,
     partition,
   });
-  // A batch of a few rows is mostly the objects around its arrays.
-  batches.set(file.file_path, batch, byteSizeOf(batch) + 512 * table.schema.fields.length);
+  batches.keep({ tableName: table.name.name, path: file.file_path, batch });
   return file;
 }
 

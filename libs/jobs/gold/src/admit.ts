@@ -1,9 +1,17 @@
-import { dictionaryOf, numbersOf, rowsWhere, textAt, type Batch, type Table } from '@tickberg/iceberg';
+import {
+  numbersOf,
+  rowsBetween,
+  rowsWhere,
+  stretchesOf,
+  textAt,
+  type Batch,
+  type Table,
+} from '@tickberg/iceberg';
 import type { Ledger } from '@tickberg/lakehouse';
 import { isFileSource } from '@tickberg/schema';
 import { Holdings } from './holdings';
 import { admitNumbered } from './numbered';
-import { TradeKeys } from './trade-keys';
+import { TradeKeys, type TradeKey } from './trade-keys';
 import { admitUnnumbered, replaceWithoutIds } from './unnumbered';
 
 /** Decides what becomes of each silver row, and adds the new ids to the ledger. */
@@ -14,15 +22,18 @@ export async function admit(gold: Table, ledger: Ledger, silver: Batch): Promise
     for (const [symbol, rows] of incoming.bySymbol(turn)) {
       ledger.noteSymbol(symbol);
       const periods = await admitNumbered(holdings, ledger, symbol, rows);
-      const unnumbered = Array.from(
-        rowsWhere(rows.length, (at) => Number.isNaN(incoming.numbers[rows[at]])),
-        (at) => incoming.keyAt(rows[at]),
-      );
+      const unnumbered =
+        incoming.batch.columns.source_sequence.nulls === undefined ? [] : unnumberedAmong(incoming, rows);
       const textPeriods = await admitUnnumbered(holdings, ledger, symbol, unnumbered);
       await replaceWithoutIds(holdings, ledger, symbol, rows, periods.concat(textPeriods));
     }
   }
   return holdings;
+}
+
+function unnumberedAmong(keys: TradeKeys, rows: Int32Array): TradeKey[] {
+  const places = rowsWhere(rows.length, (at) => Number.isNaN(keys.numbers[rows[at]]));
+  return Array.from(places, (at) => keys.keyAt(rows[at]));
 }
 
 /**
@@ -31,23 +42,19 @@ export async function admit(gold: Table, ledger: Ledger, silver: Batch): Promise
  * nor two blocks of a file with aggregates: then a step or an import that is done again keeps the same rows.
  */
 function* turnsOf({ batch: { length, columns }, fillCounts }: TradeKeys): Generator<Int32Array> {
-  const [batchNumbers, offsets] = [columns.batch_no, columns.platform_sequence].map(numbersOf);
-  const sources = dictionaryOf(columns.source_id);
-  const all = rowsWhere(length, () => true);
-  for (let start = 0, end = 0; start < length; start = end) {
-    let hasAggregates = false;
-    while (
-      end < length &&
-      batchNumbers[end] === batchNumbers[start] &&
-      sources.codes[end] === sources.codes[start]
-    ) {
-      if (fillCounts[end++] > 1) hasAggregates = true;
-    }
+  let offsets: Float64Array | undefined;
+  for (const [start, end] of stretchesOf(length, [columns.batch_no, columns.source_id])) {
     let from = start;
-    if (hasAggregates && isFileSource(textAt(sources, start))) {
+    if (isFileSource(textAt(columns.source_id, start)) && hasAggregates(fillCounts, start, end)) {
+      offsets ??= numbersOf(columns.platform_sequence);
       for (let row = start; row < end; row++)
-        if (offsets[row] !== offsets[from]) yield all.subarray(from, (from = row));
+        if (offsets[row] !== offsets[from]) yield rowsBetween(from, (from = row));
     }
-    yield all.subarray(from, end);
+    yield rowsBetween(from, end);
   }
+}
+
+function hasAggregates(fillCounts: Int32Array, start: number, end: number): boolean {
+  for (let row = start; row < end; row++) if (fillCounts[row] > 1) return true;
+  return false;
 }

@@ -1,8 +1,10 @@
 import {
   dictionaryOf,
+  numberAt,
   numbersOf,
   rowsOf,
   rowsWhere,
+  stretchesOf,
   takeColumn,
   takeRows,
   textAt,
@@ -43,14 +45,13 @@ export function tallyOf(
   const { length, columns } = incoming.batch;
   const tally = new Tally();
   const sources = dictionaryOf(columns.source_id);
-  const arrivals = numbersOf(columns.bronze_ingestion_timestamp);
+  const arrivals = columns.bronze_ingestion_timestamp;
   const receiptKey = (sourceId: string, arrivalMicros: number): number | undefined =>
     isFileSource(sourceId) || replays.has(arrivalMicros) ? arrivalMicros : undefined;
-  const importOf = (row: number): number | undefined => receiptKey(textAt(sources, row), arrivals[row]);
-  for (let start = 0, end = 0; start < length; start = end) {
-    let accepted = 0;
-    while (end < length && arrivals[end] === arrivals[start] && sources.codes[end] === sources.codes[start])
-      accepted += isNew[end++];
+  const importOf = (row: number): number | undefined =>
+    receiptKey(textAt(sources, row), numberAt(arrivals, row));
+  for (const [start, end] of stretchesOf(length, [arrivals, sources])) {
+    const accepted = countSet(isNew, start, end);
     tally.add(
       { silver_rows: end - start, new: accepted, duplicate: end - start - accepted },
       importOf(start),
@@ -62,6 +63,12 @@ export function tallyOf(
   for (const [row, arrival] of numbersOf(withheld.columns.bronze_ingestion_timestamp).entries())
     tally.add({ silver_rows: 1, withheld: 1 }, receiptKey(textAt(withheld.columns.source_id, row), arrival));
   return tally;
+}
+
+function countSet(flags: Uint8Array, start: number, end: number): number {
+  let count = 0;
+  for (let row = start; row < end; row++) count += flags[row];
+  return count;
 }
 
 /** Gold never sees the bytes that a trade came in, so the DLQ gets the trade itself, as JSON. */

@@ -1,4 +1,3 @@
-import { rowsWhere } from '@tickberg/iceberg';
 import { restartsOf, spanIndexAt, type IdSpan, type Ledger } from '@tickberg/lakehouse';
 import { floorTo, MICROS_PER_DAY, MICROS_PER_SECOND } from '@tickberg/schema';
 import { sortRows, type TradeKeys } from './trade-keys';
@@ -23,18 +22,31 @@ export function bySpace(
   symbol: string,
   ledger: Ledger,
 ): [space: string, rows: Int32Array][] {
-  const { numbers, fillCounts, timestamps } = keys;
   const starts = [0, ...restartsOf(ledger.restarts, ledger.exchange, symbol)];
   return starts.map((start, index) => {
     const end = starts.at(index + 1) ?? Infinity;
-    const isInSpace = (row: number): boolean =>
-      numbers[row] >= 0 && timestamps[row] >= start && timestamps[row] < end;
-    const inSpace = rowsWhere(rows.length, (at) => isInSpace(rows[at])).map((at) => rows[at]);
-    return [
-      ledger.spaceAt(symbol, start),
-      sortRows(inSpace, (a, b) => numbers[a] - numbers[b] || fillCounts[b] - fillCounts[a] || a - b),
-    ];
+    return [ledger.spaceAt(symbol, start), inIdOrder(keys, numberedBetween(keys, rows, start, end))];
   });
+}
+
+function numberedBetween(
+  { numbers, timestamps }: TradeKeys,
+  rows: Int32Array,
+  fromMicros: number,
+  toMicros: number,
+): Int32Array {
+  const found = new Int32Array(rows.length);
+  let count = 0;
+  for (let index = 0; index < rows.length; index++) {
+    const row = rows[index];
+    if (numbers[row] >= 0 && timestamps[row] >= fromMicros && timestamps[row] < toMicros)
+      found[count++] = row;
+  }
+  return found.subarray(0, count);
+}
+
+function inIdOrder({ numbers, fillCounts }: TradeKeys, rows: Int32Array): Int32Array {
+  return sortRows(rows, numbers, (a, b) => fillCounts[b] - fillCounts[a]);
 }
 
 /**

@@ -45,11 +45,10 @@ export class TradeKeys {
   bySymbol(rows: Int32Array): [symbol: string, rows: Int32Array][] {
     const { codes, values } = dictionaryOf(this.batch.columns.symbol);
     const ends = new Int32Array(values.length + 1);
-    for (let index = 0; index < rows.length; index++) ends[codes[rows[index]] + 1]++;
+    countByCode(codes, rows, ends);
     for (let code = 1; code < ends.length; code++) ends[code] += ends[code - 1];
     const starts = ends.slice();
-    const grouped = new Int32Array(rows.length);
-    for (let index = 0; index < rows.length; index++) grouped[ends[codes[rows[index]]]++] = rows[index];
+    const grouped = placeByCode(codes, rows, ends);
     return values
       .map((symbol, code): [string, Int32Array] => [symbol, grouped.subarray(starts[code], ends[code])])
       .filter(([, some]) => some.length > 0)
@@ -79,9 +78,30 @@ export class TradeKeys {
   }
 }
 
-/** Sorts rows in place, unless they already are, as they mostly come. */
-export function sortRows(rows: Int32Array, compare: (a: number, b: number) => number): Int32Array {
-  for (let index = 1; index < rows.length; index++)
-    if (compare(rows[index - 1], rows[index]) > 0) return rows.sort(compare);
+/** Each code's count goes to the place after it. */
+function countByCode(codes: Int32Array, rows: Int32Array, counts: Int32Array): void {
+  for (let index = 0; index < rows.length; index++) counts[codes[rows[index]] + 1]++;
+}
+
+/** It moves each code's place on as it goes. */
+function placeByCode(codes: Int32Array, rows: Int32Array, places: Int32Array): Int32Array {
+  const grouped = new Int32Array(rows.length);
+  for (let index = 0; index < rows.length; index++) grouped[places[codes[rows[index]]]++] = rows[index];
+  return grouped;
+}
+
+/** Sorts rows in place by a key, then by `breakTie`, then by their number. They mostly come in order. */
+export function sortRows(
+  rows: Int32Array,
+  keys: Float64Array,
+  breakTie: (a: number, b: number) => number,
+): Int32Array {
+  const compare = (a: number, b: number): number => keys[a] - keys[b] || breakTie(a, b) || a - b;
+  for (let index = 1; index < rows.length; index++) {
+    if (keys[rows[index - 1]] < keys[rows[index]] || compare(rows[index - 1], rows[index]) <= 0) continue;
+    // An Array's sort, unlike a typed array's, is quick on stretches that are already in order.
+    rows.set(Array.from(rows).sort(compare));
+    break;
+  }
   return rows;
 }

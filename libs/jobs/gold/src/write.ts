@@ -1,8 +1,6 @@
 import {
   constantColumn,
   groupBy,
-  integerColumn,
-  rowsWhere,
   textAt,
   writeDataFiles,
   type Batch,
@@ -23,29 +21,24 @@ export async function writeKept(
 ): Promise<DataFile[]> {
   const { incoming, isKept } = holdings;
   const { timestamps, numbers, batch } = incoming;
-  const kept = rowsWhere(batch.length, (row) => isKept[row] === 1);
+  const kept = flaggedRows(isKept);
   const sorted = new Int32Array(kept.length);
   let at = 0;
   for (const [, rows] of incoming.bySymbol(kept)) {
     sorted.set(
-      sortRows(rows, (a, b) => timestamps[a] - timestamps[b] || numbers[a] - numbers[b] || a - b),
+      sortRows(rows, timestamps, (a, b) => numbers[a] - numbers[b]),
       at,
     );
     at += rows.length;
   }
-  const [days, hours] = [new Int32Array(batch.length), new Int32Array(batch.length)];
-  for (let row = 0; row < batch.length; row++) {
-    const hour = Math.floor(timestamps[row] / MICROS_PER_HOUR);
-    days[row] = hour / 24;
-    hours[row] = hour - 24 * days[row];
-  }
+  const { days, hours } = daysAndHours(timestamps);
   const rows = stamp({
     length: batch.length,
     columns: {
       ...batch.columns,
       gold_ingestion_timestamp: constantColumn('timestamptz', nowMicros, batch.length),
-      exchange_date: integerColumn(days, 1),
-      exchange_hour: integerColumn(hours, 1),
+      exchange_date: { kind: 'fixed', width: 1, words: days },
+      exchange_hour: { kind: 'fixed', width: 1, words: hours },
     },
   });
   const byDay = quietDaySpecId(gold);
@@ -60,14 +53,35 @@ export async function writeKept(
   ];
 }
 
+function flaggedRows(flags: Uint8Array): Int32Array {
+  const rows = new Int32Array(flags.length);
+  let count = 0;
+  for (let row = 0; row < flags.length; row++) if (flags[row] === 1) rows[count++] = row;
+  return rows.subarray(0, count);
+}
+
+function daysAndHours(timestamps: Float64Array): { days: Int32Array; hours: Int32Array } {
+  const [days, hours] = [new Int32Array(timestamps.length), new Int32Array(timestamps.length)];
+  for (let start = 0, end = 1; start < timestamps.length; start = end++) {
+    const hour = Math.floor(timestamps[start] / MICROS_PER_HOUR);
+    const [from, to] = [hour * MICROS_PER_HOUR, (hour + 1) * MICROS_PER_HOUR];
+    while (end < timestamps.length && timestamps[end] >= from && timestamps[end] < to) end++;
+    days.fill(Math.floor(hour / 24), start, end);
+    hours.fill(hour % 24, start, end);
+  }
+  return { days, hours };
+}
+
 function quietDays(rows: Int32Array, days: Int32Array, hours: Int32Array, today: number): Set<number> {
   const activity = new Map<number, { trades: number; hours: number; hourMask: number }>();
-  for (const row of rows) {
+  for (let start = 0, end = 1; start < rows.length; start = end++) {
+    const row = rows[start];
+    while (end < rows.length && hours[rows[end]] === hours[row] && days[rows[end]] === days[row]) end++;
     let day = activity.get(days[row]);
     if (day === undefined) activity.set(days[row], (day = { trades: 0, hours: 0, hourMask: 0 }));
     if ((day.hourMask & (1 << hours[row])) === 0) day.hours++;
     day.hourMask |= 1 << hours[row];
-    day.trades++;
+    day.trades += end - start;
   }
   const quiet = [...activity].filter(
     ([day, { trades, hours }]) => day < today && hours > 1 && trades < hours * BUSY_HOUR_TRADES,

@@ -12,7 +12,7 @@ import type { Restarts } from '@tickberg/lakehouse';
 import { SIDES, type Market } from '@tickberg/schema';
 import { messageIds, tradeIds } from './id-columns';
 import type { Unnumbered } from './ordinals';
-import { CONDITIONS, type ValidTrades } from './valid-trades';
+import type { ValidTrades } from './valid-trades';
 
 export interface SilverContext {
   readonly bronze: Batch;
@@ -34,8 +34,6 @@ export function silverRows(
       dictionaryColumn(trades.markets.map((market) => market[part])),
       trades.marketCodes.subarray(0, length),
     );
-  const ordinals = new Float64Array(length).fill(NaN);
-  for (const [row, { ordinal }] of unnumbered) ordinals[row] = ordinal;
   return {
     length,
     columns: {
@@ -49,15 +47,15 @@ export function silverRows(
       quantity: { kind: 'fixed', width: 4, words: trades.quantities.subarray(0, 4 * length) },
       currency: ofMarket('quote'),
       side: { kind: 'dictionary', codes: trades.sides.subarray(0, length), values: SIDES },
-      trade_conditions: trades.statedConditions.length > 0 ? statedLists(trades) : conditionLists(trades),
+      trade_conditions: conditionLists(trades),
       source_sequence: integerColumn(trades.tradeNumbers.subarray(0, length), 2),
-      ingestion_timestamp: receiveTimes(trades, numbersOf(bronze.columns.kafka_timestamp)),
+      ingestion_timestamp: receiveTimes(trades, bronze.columns.kafka_timestamp),
       platform_sequence: takeColumn(bronze.columns.offset, bronzeRows),
-      vendor_data: optionalTexts(trades.vendorData, length),
+      ...(trades.vendorData.length > 0 && { vendor_data: optionalTexts(trades.vendorData, length) }),
       base_asset: ofMarket('base'),
       fill_count: { kind: 'fixed', width: 1, words: trades.fillCounts.subarray(0, length) },
       source_id: takeColumn(dictionaryOf(bronze.columns.topic), bronzeRows),
-      source_ordinal: integerColumn(ordinals, 1),
+      ...(unnumbered.size > 0 && { source_ordinal: ordinals(unnumbered, length) }),
       validation_timestamp: constantColumn('timestamptz', context.nowMicros, length),
       bronze_ingestion_timestamp: takeColumn(bronze.columns.ingestion_timestamp, bronzeRows),
       ...(trades.schemaIds.length > 0 && { schema_id: schemaIds(trades) }),
@@ -66,35 +64,31 @@ export function silverRows(
 }
 
 /** What a capture says, or else when its bronze row reached us. */
-function receiveTimes({ received, bronzeRows, length }: ValidTrades, bronzeTimes: Float64Array): Column {
-  const times = received.slice(0, length);
-  for (let row = 0; row < length; row++)
-    if (Number.isNaN(times[row])) times[row] = bronzeTimes[bronzeRows[row]];
+function receiveTimes({ received, bronzeRows, length }: ValidTrades, ofBronze: Column): Column {
+  if (received.length === 0) return takeColumn(ofBronze, bronzeRows.subarray(0, length));
+  const [times, bronzeTimes] = [new Float64Array(length), numbersOf(ofBronze)];
+  for (let row = 0; row < length; row++) times[row] = received[row] ?? bronzeTimes[bronzeRows[row]];
   return integerColumn(times, 2);
+}
+
+function ordinals(unnumbered: ReadonlyMap<number, Unnumbered>, length: number): Column {
+  const numbers = new Float64Array(length).fill(NaN);
+  for (const [row, { ordinal }] of unnumbered) numbers[row] = ordinal;
+  return integerColumn(numbers, 1);
 }
 
 function conditionLists({ conditions, length }: ValidTrades): Column {
   const offsets = new Int32Array(length + 1);
-  for (let row = 0; row < length; row++) offsets[row + 1] = offsets[row] + Math.sign(conditions[row]);
-  const codes =
-    offsets[length] === 0 ? new Int32Array(0) : conditions.subarray(0, length).filter((code) => code > 0);
-  return {
-    kind: 'list',
-    offsets,
-    items: { kind: 'dictionary', codes, values: CONDITIONS.map((name) => name ?? '') },
-  };
-}
-
-/** As `conditionLists`, for a batch in which some records have lists of their own. */
-function statedLists({ statedConditions, conditions, length }: ValidTrades): Column {
-  const offsets = new Int32Array(length + 1);
   const items: string[] = [];
-  for (let row = 0; row < length; row++) {
-    for (const item of statedConditions[row] ?? [CONDITIONS[conditions[row]]])
-      if (item !== undefined) items.push(item);
+  for (let row = 0; row < conditions.length; row++) {
+    for (const item of conditions[row] ?? []) items.push(item);
     offsets[row + 1] = items.length;
   }
-  return { kind: 'list', offsets, items: dictionaryColumn(items) };
+  return {
+    kind: 'list',
+    offsets: offsets.fill(items.length, conditions.length + 1),
+    items: dictionaryColumn(items),
+  };
 }
 
 function schemaIds({ schemaIds: ids, length }: ValidTrades): Column {

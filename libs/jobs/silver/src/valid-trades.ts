@@ -1,6 +1,6 @@
 import type { Market, StatedPlace, TradeDraft } from '@tickberg/schema';
 
-export const CONDITIONS = [undefined, 'limit', 'market'] as const;
+const CONDITIONS = { limit: ['limit'], market: ['market'] };
 
 /** Trades that passed the rules, gathered column by column. Arrays are longer than `length`. */
 export class ValidTrades {
@@ -12,17 +12,15 @@ export class ValidTrades {
   prices: Int32Array = new Int32Array(0);
   quantities: Int32Array = new Int32Array(0);
   sides: Int32Array = new Int32Array(0);
-  /** Indexes into `CONDITIONS`. */
-  conditions: Int32Array = new Int32Array(0);
   fillCounts: Int32Array = new Int32Array(0);
   timestamps: Float64Array = new Float64Array(0);
-  /** NaN where the record did not say, as are the numbers of unnumbered trades. */
-  received: Float64Array = new Float64Array(0);
+  /** NaN for an unnumbered trade. */
   tradeNumbers: Float64Array = new Float64Array(0);
   /** Sparse. */
+  readonly received: (number | undefined)[] = [];
   readonly textIds: (string | undefined)[] = [];
   readonly vendorData: (string | undefined)[] = [];
-  readonly statedConditions: (readonly string[] | undefined)[] = [];
+  readonly conditions: (readonly string[] | undefined)[] = [];
   readonly statedPlaces: (StatedPlace | undefined)[] = [];
   readonly schemaIds: (number | undefined)[] = [];
   private readonly codes = new Map<Market, number>();
@@ -32,21 +30,25 @@ export class ValidTrades {
   add(draft: TradeDraft, market: Market, bronzeRow: number): void {
     const row = this.length++;
     if (row === this.sides.length) this.grow(Math.max(this.expectedLength, 64, Math.ceil(1.5 * row)));
-    this.marketCodes[row] = this.codes.get(market) ?? this.learn(market);
+    const { marketCodes, prices, quantities } = this;
+    const isAsBefore = row > 0 && this.markets[marketCodes[row - 1]] === market;
+    marketCodes[row] = isAsBefore ? marketCodes[row - 1] : (this.codes.get(market) ?? this.learn(market));
     this.bronzeRows[row] = bronzeRow;
+    const price = draft.price.words;
+    const quantity = draft.quantity.words;
     for (let word = 0; word < 4; word++) {
-      this.prices[4 * row + word] = draft.price.words[word];
-      this.quantities[4 * row + word] = draft.quantity.words[word];
+      prices[4 * row + word] = price[word];
+      quantities[4 * row + word] = quantity[word];
     }
     this.sides[row] = draft.side;
-    if (draft.condition !== undefined) this.conditions[row] = CONDITIONS.indexOf(draft.condition);
     this.fillCounts[row] = draft.fillCount;
     this.timestamps[row] = draft.timestampMicros;
-    this.received[row] = draft.receivedMicros;
     this.tradeNumbers[row] = draft.tradeNumber;
     if (draft.textId !== '') this.textIds[row] = draft.textId;
     if (draft.vendorData !== undefined) this.vendorData[row] = draft.vendorData;
-    if (draft.statedConditions !== undefined) this.statedConditions[row] = draft.statedConditions;
+    if (!Number.isNaN(draft.receivedMicros)) this.received[row] = draft.receivedMicros;
+    if (draft.statedConditions !== undefined) this.conditions[row] = draft.statedConditions;
+    else if (draft.condition !== undefined) this.conditions[row] = CONDITIONS[draft.condition];
     if (draft.statedPlace !== undefined) this.statedPlaces[row] = draft.statedPlace;
     if (draft.schemaId !== undefined) this.schemaIds[row] = draft.schemaId;
   }
@@ -57,12 +59,12 @@ export class ValidTrades {
   }
 
   private grow(capacity: number): void {
-    for (const name of ['marketCodes', 'bronzeRows', 'sides', 'conditions', 'fillCounts'] as const) {
+    for (const name of ['marketCodes', 'bronzeRows', 'sides', 'fillCounts'] as const) {
       this[name] = filledFrom(this[name], new Int32Array(capacity));
     }
     for (const name of ['prices', 'quantities'] as const)
       this[name] = filledFrom(this[name], new Int32Array(4 * capacity));
-    for (const name of ['timestamps', 'received', 'tradeNumbers'] as const) {
+    for (const name of ['timestamps', 'tradeNumbers'] as const) {
       this[name] = filledFrom(this[name], new Float64Array(capacity));
     }
   }

@@ -38,6 +38,14 @@ export function validate(bronze: Batch, rules: Rules): Validated {
   return validator;
 }
 
+/** Spelled out, since a spread object's shape varies, and the rules read it for every trade. */
+function ruleContextOf(
+  { exchange, allowedSymbols, allowedExchanges }: Rules,
+  latestMicros: number,
+): RuleContext {
+  return { exchange, allowedSymbols, allowedExchanges, latestMicros };
+}
+
 class Validator implements RecordSink, Validated {
   readonly trades: ValidTrades;
   readonly rejected: Rejected[] = [];
@@ -91,7 +99,7 @@ class Validator implements RecordSink, Validated {
     this.blocks = new Int32Array(bronze.length);
     this.retried = new Retried(rules.exchange);
     this.rowRules = rules;
-    this.ruleContext = { ...rules, latestMicros: 0 };
+    this.ruleContext = ruleContextOf(rules, NaN);
   }
 
   read(row: number): void {
@@ -146,7 +154,7 @@ class Validator implements RecordSink, Validated {
     const latestMicros = arrivalMicros + rules.clockSkewMicros;
     if (rules === this.rowRules && latestMicros === this.ruleContext.latestMicros) return;
     this.rowRules = rules;
-    this.ruleContext = { ...rules, latestMicros };
+    this.ruleContext = ruleContextOf(rules, latestMicros);
   }
 
   private rulesOf(replay: ReplayMark): Rules {

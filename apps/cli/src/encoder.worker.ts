@@ -1,3 +1,0 @@
-import { serveEncoder } from '@tickberg/runtime';
-
-serveEncoder();

@@ -1,0 +1,3 @@
+import { serveLayers } from '@tickberg/pipeline/bulk';
+
+await serveLayers();

@@ -1,0 +1,2 @@
+export { withBulkLakehouse } from './bulk-lakehouse';
+export { serveLayers } from './layer-thread';
