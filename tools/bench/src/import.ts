@@ -1,58 +1,74 @@
-import { existsSync } from 'node:fs';
-import { rename } from 'node:fs/promises';
-import { Scratch, start, succeeded, TICKBERG, tickbergRows } from '@tickberg/testkit';
-import { baselinePython, CACHE, SCRIPTS } from './python';
-import { report } from './report';
+import { duckDbMinutes, minutesMustAgree, sparkMinutes } from './harness/agreement';
+import { pythonBaseline, sparkBaseline } from './harness/baselines';
+import { remove, scratchFolder } from './harness/folders';
+import {
+  IMPORT_MEGABYTES,
+  importInto,
+  memoryOf,
+  noted,
+  reportCosts,
+  secondsOf,
+  type Cost,
+} from './harness/imports';
+import { Site } from './harness/site';
+import { measure } from './harness/watched';
+import { standardFrames, type Input } from './input/inputs';
+import { OPTIONS } from './options';
+import { ratios, report, reportRuns } from './report';
 
-const FRAME_COUNT = 5_000_000;
-
-interface Measured {
-  readonly wall_seconds: number;
-  readonly peak_mb: number;
-}
-
-/** `import` beside the DuckDB script, on the same frames. */
+/** `import` beside the floor, the DuckDB script and Spark, on the same frames. */
 export async function benchImport(): Promise<void> {
-  const python = await baselinePython();
-  const frames = `${CACHE}/frames-${FRAME_COUNT}.ndjson`;
-  if (!existsSync(frames)) {
-    await succeeded(start(python, [`${SCRIPTS}/make_frames.py`, String(FRAME_COUNT), `${frames}.part`]));
-    await rename(`${frames}.part`, frames);
+  const input = await standardFrames();
+  const [floor, ours, duckDb, spark]: Cost[][] = [[], [], [], []];
+  for (let run = 0; run < OPTIONS.runs; run++) {
+    const site = new Site();
+    floor.push(await compressOnce(input));
+    ours.push(await importInto(site, input));
+    if (!OPTIONS.isOursOnly) {
+      duckDb.push(await inDuckDb(input, site));
+      spark.push(await inSpark(input, site));
+    }
+    site.remove();
   }
-  const measure = async (...command: string[]): Promise<Measured> =>
-    JSON.parse(
-      (await succeeded(start(python, [`${SCRIPTS}/measure.py`, ...command]))).trim().split('\n').at(-1) ?? '',
-    ) as Measured;
-  const scratch = new Scratch();
-  try {
-    const [parquet, warehouse] = [`${scratch.root}/duckdb`, scratch.folder()];
-    const theirs = await measure(python, `${SCRIPTS}/duckdb_batch.py`, frames, parquet);
-    const ours = await measure(process.execPath, TICKBERG, 'import', frames, '--warehouse', warehouse);
-    const ratio = ours.wall_seconds / theirs.wall_seconds;
-    const { differing, candles } = await compareMinutes(parquet, warehouse);
-    report('DuckDB script, 5 million frames', `${theirs.wall_seconds} s, ${theirs.peak_mb} MB`);
-    report('import, the same frames', `${ours.wall_seconds} s, ${ratio.toFixed(2)} times DuckDB`, [
-      'at most 2 times',
-      ratio <= 2,
-    ]);
-    report('import, peak memory', `${ours.peak_mb} MB`, ['under 1 GB', ours.peak_mb < 1024]);
-    report("1m candles that differ from DuckDB's", `${differing} of ${candles}`, [
-      'none',
-      differing === 0 && candles > 0,
-    ]);
-  } finally {
-    scratch.remove();
-  }
+  reportCosts(`import, ${input.label}`, ours, IMPORT_MEGABYTES);
+  reportRuns('The floor: zstd -1 -T2', secondsOf(floor), 's');
+  reportRuns('  import takes', ratios(secondsOf(ours), secondsOf(floor)), 'times as long');
+  if (OPTIONS.isOursOnly) return;
+  reportCosts('Spark with Iceberg', spark);
+  reportRuns('  import is', ratios(secondsOf(spark), secondsOf(ours)), 'times as fast', [
+    'at least 10 times',
+    (ratio) => ratio >= 10,
+  ]);
+  reportRuns('  Spark uses', ratios(memoryOf(spark), memoryOf(ours)), 'times the memory');
+  reportCosts('The DuckDB script', duckDb);
+  reportRuns('  import is', ratios(secondsOf(duckDb), secondsOf(ours)), 'times as fast', [
+    'faster',
+    (ratio) => ratio > 1,
+  ]);
+  report('1m candles of all three', 'agree in every run');
 }
 
-async function compareMinutes(
-  parquet: string,
-  warehouse: string,
-): Promise<{ differing: number; candles: number }> {
-  const query = `SELECT count(*) candles, count(*) FILTER ((o, h, l, c, v, n, qv) IS DISTINCT FROM
-      (open_price, high_price, low_price, close_price, volume, trade_count, quote_volume)) differing
-    FROM gold_ohlcv_1m ours FULL JOIN read_parquet('${parquet.replaceAll("'", "''")}/1m') theirs
-      ON ours.symbol = theirs.symbol AND epoch(window_start) = w`;
-  const [{ differing, candles }] = await tickbergRows(['sql', query, '--warehouse', warehouse]);
-  return { differing: Number(differing), candles: Number(candles) };
+async function compressOnce({ file }: Input): Promise<Cost> {
+  const folder = scratchFolder();
+  const cost = await measure('zstd', ['zstd', '-1', '-T2', '-q', file, '-o', `${folder}/frames.zst`]);
+  remove(folder);
+  return cost;
+}
+
+async function inDuckDb({ file }: Input, ours: Site): Promise<Cost> {
+  const script = await pythonBaseline('duckdb_batch.py');
+  const folder = `${scratchFolder()}/parquet`;
+  const cost = noted('DuckDB', await measure('DuckDB', script.command(file, folder)));
+  await minutesMustAgree(ours, duckDbMinutes(folder));
+  remove(folder);
+  return cost;
+}
+
+async function inSpark({ file }: Input, ours: Site): Promise<Cost> {
+  const script = await sparkBaseline('spark_batch.py');
+  const folder = scratchFolder();
+  const cost = noted('Spark', await measure('Spark', script.command(file, folder), script.environment));
+  await minutesMustAgree(ours, sparkMinutes(folder));
+  remove(folder);
+  return cost;
 }

@@ -1,4 +1,5 @@
 import { measureRun } from './live-run';
+import { scaled } from './options';
 import { percentile, report } from './report';
 
 const inSeconds = (ms: number): string => `${(ms / 1000).toFixed(2)} s`;
@@ -11,9 +12,9 @@ function earlyAndLate(values: ArrayLike<number>, share: number): [number, number
   return [percentile(all.subarray(fifth, 2 * fifth), share), percentile(all.subarray(-fifth), share)];
 }
 
-export async function benchSteady(seconds: number = 600): Promise<void> {
-  const { latenciesMs, megabytes, cpuShare } = await measureRun(1000, seconds);
-  const [p99, peak] = [percentile(latenciesMs, 0.99), Math.max(...megabytes)];
+export async function benchSteady(seconds: number = scaled(600, 5)): Promise<void> {
+  const { latenciesMs, megabytes, peakMegabytes, cpuShare } = await measureRun(1000, seconds);
+  const [p99, peak] = [percentile(latenciesMs, 0.99), Math.round(Math.max(...peakMegabytes.values()))];
   const [earlyMs, lateMs] = earlyAndLate(latenciesMs, 0.99);
   const [earlyMb, lateMb] = earlyAndLate(megabytes, 0.5);
   report(
@@ -33,19 +34,20 @@ export async function benchSteady(seconds: number = 600): Promise<void> {
   report('  processor', percent(cpuShare));
 }
 
-export async function benchBurst(seconds: number = 60): Promise<void> {
-  const { latenciesMs, megabytes, cpuShare } = await measureRun(20_000, seconds);
+export async function benchBurst(seconds: number = scaled(60, 5)): Promise<void> {
+  const { latenciesMs, peakMegabytes, cpuShare } = await measureRun(20_000, seconds);
+  const peak = Math.round(Math.max(...peakMegabytes.values()));
   const [earlyMs, lateMs] = earlyAndLate(latenciesMs, 0.5);
   report(
     `run, 20,000 trades/s for ${seconds} s: p50 early, late`,
     `${inSeconds(earlyMs)}, ${inSeconds(lateMs)}`,
     ['not falling behind', lateMs < earlyMs + 500],
   );
-  report('  p99, peak memory', `${inSeconds(percentile(latenciesMs, 0.99))}, ${Math.max(...megabytes)} MB`);
+  report('  p99, peak memory', `${inSeconds(percentile(latenciesMs, 0.99))}, ${peak} MB`);
   report('  processor', percent(cpuShare));
 }
 
-export async function benchIdle(seconds: number = 60): Promise<void> {
+export async function benchIdle(seconds: number = scaled(60, 5)): Promise<void> {
   const { cpuShare } = await measureRun(0, seconds);
   report(`run, three quiet venues for ${seconds} s`, percent(cpuShare), ['under 2%', cpuShare < 0.02]);
 }
