@@ -4,7 +4,7 @@ export type Target = readonly [text: string, isMet: boolean];
 
 /** Prints a figure beside its target. A miss fails the run, and is printed as one. */
 export function report(what: string, figure: string, target?: Target): void {
-  console.log(`${what.padEnd(53)} ${figure.padEnd(39)} ${verdictOn(target)}`.trimEnd());
+  console.log(`${what.padEnd(53)} ${figure.padEnd(45)} ${verdictOn(target)}`.trimEnd());
   if (OPTIONS.scale === 1 && target?.[1] === false) process.exitCode = 1;
 }
 

@@ -2,6 +2,12 @@ import { symbolOf, type Market, type Trade } from './flow';
 
 const ZEROS = Array.from({ length: 9 }, (_, count) => '0'.repeat(count));
 
+/** For a million or more. V8 prints small integers much faster than those past 2^31. */
+function large(value: number): string {
+  const millions = Math.floor(value / 1e6);
+  return `${millions | 0}${String((value - millions * 1e6) | 0).padStart(6, '0')}`;
+}
+
 /** With eight places, as Binance writes it. */
 function decimal(units: number, places: number): string {
   const digits = String(units).padStart(places + 1, '0');
@@ -18,7 +24,7 @@ export const asFrames: Layout = (market) => {
   const middle = `,"s":"${symbolOf(market)}","t":`;
   return ({ id, timeMs, ticks, lots, isBuyerMaker, isRepeated }) => {
     const amounts = `"p":"${decimal(ticks, market.tickPlaces)}","q":"${decimal(lots, market.lotPlaces)}"`;
-    const frame = `${head}${timeMs + 1}${middle}${id},${amounts},"T":${timeMs},"m":${isBuyerMaker},"M":true}}\n`;
+    const frame = `${head}${large(timeMs + 1)}${middle}${large(id)},${amounts},"T":${large(timeMs)},"m":${isBuyerMaker},"M":true}}\n`;
     return isRepeated ? frame + frame : frame;
   };
 };
