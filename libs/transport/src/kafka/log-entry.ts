@@ -11,8 +11,8 @@ export interface LogEntry {
 
 /** As kafkajs decodes it. The old message formats have no headers and no batch. */
 export interface FetchedRecord extends Pick<LogEntry, 'key' | 'value'> {
-  readonly offset: string;
-  readonly timestamp?: string;
+  readonly offset: string | number;
+  readonly timestamp?: string | number;
   readonly headers?: LogEntry['headers'];
   readonly isControlRecord?: boolean;
   readonly batchContext?: { readonly producerId: string; readonly inTransaction: boolean };
@@ -27,9 +27,11 @@ export interface FetchedPartition {
 export function entriesOf({ messages, abortedTransactions = [] }: FetchedPartition): LogEntry[] {
   const ahead = abortedTransactions.toSorted((a, b) => Number(b.firstOffset) - Number(a.firstOffset));
   const aborting = new Set<string | undefined>();
-  return messages.map(({ key, value, headers = {}, isControlRecord = false, batchContext, ...record }) => {
+  return messages.map((record) => {
+    const { key, value, headers = {}, isControlRecord = false, batchContext } = record;
     const offset = Number(record.offset);
-    while (Number(ahead.at(-1)?.firstOffset) <= offset) aborting.add(ahead.pop()?.producerId);
+    while (ahead.length > 0 && Number(ahead[ahead.length - 1].firstOffset) <= offset)
+      aborting.add(ahead.pop()?.producerId);
     if (isControlRecord) aborting.delete(batchContext?.producerId);
     const isAborted = batchContext?.inTransaction === true && aborting.has(batchContext.producerId);
     const timestampMs = Number(record.timestamp ?? -1);

@@ -5,7 +5,8 @@ import { assignBySubscription } from './assigner';
 import { Client } from './client';
 import type { KafkaSettings } from './failure';
 import type { Claim } from './group-member';
-import { entriesOf, type FetchedPartition, type LogEntry } from './log-entry';
+import { entriesOf, type LogEntry } from './log-entry';
+import { withQuickFetch, type FetchReply } from './quick-fetch';
 import { ensureTopics } from './topics';
 
 /** As stored, so perhaps twenty times this once decompressed. A larger batch still comes, alone. */
@@ -76,12 +77,12 @@ export class TopicReader implements PartitionLog {
       const [nodeId] = Object.keys(this.cluster.findLeaderForPartitions(topic, [partition]));
       if (nodeId === undefined) throw new Error(leaderless(topic, partition));
       const broker = await this.cluster.findBroker({ nodeId });
-      const { responses } = (await broker.fetch({
+      const { responses } = (await withQuickFetch(broker).fetch({
         isolationLevel: READ_COMMITTED,
         maxWaitTime: 0,
         maxBytes: FETCH_BYTES,
         topics: [{ topic, partitions: [{ partition, fetchOffset: String(offset), maxBytes: FETCH_BYTES }] }],
-      })) as { responses: { partitions: FetchedPartition[] }[] };
+      })) as FetchReply;
       // A broker that is throttling us answers with nothing, which must not pass for the end of the partition.
       if (responses.length === 0) throw new Error('it is throttling this client');
       // A batch comes whole, even when the offset is in its middle.
