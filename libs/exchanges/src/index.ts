@@ -6,7 +6,7 @@ export type { Budget, Connector, Control, Get, Page, Reply, RestRequest, VenueMa
 export { CONNECTORS } from './connectors';
 export type { FileHints } from './files/identify';
 export { tradeFilesAt, type TradeFile } from './files/trade-file';
-export { unreadable, type RecordSink } from './format';
+export { unreadable, type Format, type RecordSink } from './format';
 export { formatNamed } from './formats';
 export { MarketCache } from './market-cache';
 export { formatOfMessage } from './message-format';

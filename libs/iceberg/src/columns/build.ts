@@ -35,9 +35,7 @@ export function constantColumn(type: FieldType, value: Value, length: number): C
 }
 
 export function columnOf(type: FieldType, values: readonly Value[]): Column {
-  const nulls = values.includes(null)
-    ? Uint8Array.from(values, (value) => Number(value === null))
-    : undefined;
+  const nulls = values.includes(null) ? nullsOf(values) : undefined;
   if (isList(type)) {
     const lists = values.map((value) => (value ?? []) as readonly Value[]);
     return { kind: 'list', offsets: offsetsOf(lists), items: columnOf(type.element, lists.flat()), nulls };
@@ -65,15 +63,20 @@ export function columnOf(type: FieldType, values: readonly Value[]): Column {
 
 export function dictionaryColumn(texts: readonly string[]): DictionaryColumn {
   const known = new Map<string, number>();
-  const codes = Int32Array.from(texts, (text) => {
-    if (!known.has(text)) known.set(text, known.size);
-    return known.get(text) ?? 0;
-  });
+  const codes = new Int32Array(texts.length);
+  for (let row = 0; row < texts.length; row++) {
+    const text = texts[row];
+    if (row > 0 && text === texts[row - 1]) codes[row] = codes[row - 1];
+    else known.set(text, (codes[row] = known.get(text) ?? known.size));
+  }
   return { kind: 'dictionary', codes, values: [...known.keys()] };
 }
 
 export function bytesColumn(values: readonly Uint8Array[]): BytesColumn {
-  return { kind: 'bytes', offsets: offsetsOf(values), bytes: Buffer.concat(values) };
+  const offsets = offsetsOf(values);
+  const bytes = Buffer.allocUnsafe(offsets[values.length]);
+  for (let row = 0; row < values.length; row++) bytes.set(values[row], offsets[row]);
+  return { kind: 'bytes', offsets, bytes };
 }
 
 export function batchOf(
@@ -91,6 +94,12 @@ export function batchOf(
       ] as const,
   );
   return { length: rows.length, columns: Object.fromEntries(columns) };
+}
+
+function nullsOf(values: readonly Value[]): Uint8Array {
+  const nulls = new Uint8Array(values.length);
+  for (let row = 0; row < values.length; row++) if (values[row] === null) nulls[row] = 1;
+  return nulls;
 }
 
 function offsetsOf(items: readonly { readonly length: number }[]): Int32Array {

@@ -1,4 +1,4 @@
-import { formatNamed, MarketCache, unreadable, type RecordSink } from '@tickberg/exchanges';
+import { formatNamed, MarketCache, unreadable, type Format, type RecordSink } from '@tickberg/exchanges';
 import { bytesAt, dictionaryOf, numbersOf, textAt, type Batch } from '@tickberg/iceberg';
 import { Tally, type Counts, type Rejected, type Retry } from '@tickberg/lakehouse';
 import {
@@ -35,6 +35,7 @@ export interface Validated {
 export function validate(bronze: Batch, rules: Rules): Validated {
   const validator = new Validator(bronze, rules);
   for (let row = 0; row < bronze.length; row++) validator.read(row);
+  validator.settleCounts();
   return validator;
 }
 
@@ -44,6 +45,10 @@ function ruleContextOf(
   latestMicros: number,
 ): RuleContext {
   return { exchange, allowedSymbols, allowedExchanges, latestMicros };
+}
+
+function noCounts(): { bronze_rows: number; records: number; rows: number } {
+  return { bronze_rows: 0, records: 0, rows: 0 };
 }
 
 class Validator implements RecordSink, Validated {
@@ -65,13 +70,19 @@ class Validator implements RecordSink, Validated {
   private ruleContext: RuleContext;
   private lastBlockKey: string | undefined = undefined;
 
+  // What the rows since the last change of receipt have added. A live feed has a row for each trade.
+  private receiptMicros: number | undefined = undefined;
+  private counts = noCounts();
+  private otherCounts: Counts = {};
+  private reading:
+    { formatName: string; context: RecordContext | undefined; format: Format | undefined } | undefined;
+
   // The bronze row being read, and the record within it.
   private row = 0;
   private bytes: Buffer = Buffer.alloc(0);
   private replayed: ReplayedRow | undefined = undefined;
   /** Where the rejected records of one line start, by their text. */
   private readonly rejectedOnLine = new Map<string, number[]>();
-  private counts: Counts = {};
   private records = 0;
   private start = 0;
   private end = 0;
@@ -111,18 +122,26 @@ class Validator implements RecordSink, Validated {
       replay === undefined ? this.rules : this.rulesOf(replay),
       replay?.arrivalMicros ?? ingestionMicros,
     );
+    const hasReceipt = replay !== undefined || isFileSource(textAt(this.texts.topic, row));
+    const receiptMicros = hasReceipt ? ingestionMicros : undefined;
+    if (receiptMicros !== this.receiptMicros) this.settleCounts();
+    this.receiptMicros = receiptMicros;
     const validBefore = this.trades.length;
     this.row = row;
     this.bytes = bytesAt(this.bronze.columns.raw_bytes, row);
-    this.counts = { bronze_rows: 1 };
     this.records = 0;
     this.context = stored?.context ?? {};
     this.enter(replay);
     this.decode(textAt(this.texts.format, row), stored?.context);
-    this.counts.records = this.records;
-    this.counts.rows = this.trades.length - validBefore;
-    const hasReceipt = replay !== undefined || isFileSource(textAt(this.texts.topic, row));
-    this.tally.add(this.counts, hasReceipt ? ingestionMicros : undefined);
+    this.counts.bronze_rows++;
+    this.counts.records += this.records;
+    this.counts.rows += this.trades.length - validBefore;
+  }
+
+  settleCounts(): void {
+    if (this.counts.bronze_rows > 0)
+      this.tally.add({ ...this.counts, ...this.otherCounts }, this.receiptMicros);
+    [this.counts, this.otherCounts] = [noCounts(), {}];
   }
 
   begin(start: number, end: number, line: number | undefined, context: RecordContext): void {
@@ -185,7 +204,14 @@ class Validator implements RecordSink, Validated {
   }
 
   private decode(formatName: string, context: RecordContext | undefined): void {
-    const format = formatNamed(formatName);
+    if (this.reading?.formatName !== formatName || this.reading.context !== context) {
+      this.reading = { formatName, context, format: formatNamed(formatName) };
+      const pairsKey = context?.pairs?.join() ?? '';
+      this.markets =
+        this.marketsByPairs.get(pairsKey) ?? new MarketCache(this.rules.exchange, context?.pairs);
+      this.marketsByPairs.set(pairsKey, this.markets);
+    }
+    const { format } = this.reading;
     if (format === undefined || context === undefined) {
       this.begin(0, this.bytes.length, undefined, context ?? {});
       unreadable(
@@ -194,9 +220,6 @@ class Validator implements RecordSink, Validated {
       );
       return;
     }
-    const pairsKey = context.pairs?.join() ?? '';
-    this.markets = this.marketsByPairs.get(pairsKey) ?? new MarketCache(this.rules.exchange, context.pairs);
-    this.marketsByPairs.set(pairsKey, this.markets);
     format.decode(this.bytes, context, this);
   }
 
@@ -243,6 +266,6 @@ class Validator implements RecordSink, Validated {
   }
 
   private count(name: string): void {
-    this.counts[name] = (this.counts[name] ?? 0) + 1;
+    this.otherCounts[name] = (this.otherCounts[name] ?? 0) + 1;
   }
 }
