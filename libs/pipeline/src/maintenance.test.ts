@@ -210,3 +210,14 @@ test('a table of a newer format is neither read nor written', async () => {
     );
   expect(hint()).toBe(before);
 });
+
+test('a quiet day that several batches of an import share has one file of gold', async () => {
+  const lake = new TestLakehouse(scratch.folder());
+  const sparse = makeOrders(new Random(3), 30, { maxPauseMs: 20_000_000 }).flat();
+  await lake.import([frames(sparse)], { sizes: { blockBytes: 1000, batchBytes: 2000 } });
+  const days = (await filesOf(lake, GOLD)).map(({ file }) => file.partition[0]);
+  expect(days.sort()).toEqual(
+    referenceCandles(sparse, 1440).map((day) => Date.parse(day.window_start) / DAY_MS),
+  );
+  await expectCandles(lake, sparse);
+});

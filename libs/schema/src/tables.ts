@@ -138,6 +138,9 @@ export const GOLD_TABLE = declareTable(
   ['exchange_date'],
 );
 
+/** Of the rows in each of gold's files. */
+export const GOLD_ORDER = ['exchange', 'symbol', 'timestamp', 'source_sequence', 'source_ordinal'];
+
 export const GAPS_TABLE = declareTable('gold_trade_gaps', GAP_COLUMNS, ['exchange', 'status']);
 
 export interface Timeframe {

@@ -31,10 +31,11 @@ import {
   type Settings,
   type StepResult,
 } from '@tickberg/runtime';
-import { bronzeTable, GOLD_TABLE, silverTable } from '@tickberg/schema';
+import { bronzeTable, dayOf, GOLD_TABLE, silverTable } from '@tickberg/schema';
 import { admit } from './admit';
 import { afterUndo, reconcileGaps, withDeleted } from './gaps';
 import { rejectedOf, retryOf, tallyOf } from './outcome';
+import { withQuietDaysJoined } from './quiet-days';
 import { ledgerWithout, rebuildLedger } from './rebuild';
 import { extentsOf, removalsOfDays, rewriteWithoutSource, undoingOf, undoingState } from './undo';
 import { withhold } from './withhold';
@@ -93,6 +94,12 @@ class VenueGold implements Job {
     const batch = nextBatch(gold, goldWriterId(exchange));
     const added = await writeKept(gold, holdings, batch.stamp, lakehouse.nowMicros());
     const { add, remove, removals } = await rewriteWithoutRemoved(gold, holdings, batch.batchNo);
+    const files = await withQuietDaysJoined(
+      gold,
+      exchange,
+      { add: added.concat(add), remove },
+      dayOf(lakehouse.nowMicros()),
+    );
     await commitRejected(
       lakehouse,
       increment,
@@ -106,8 +113,7 @@ class VenueGold implements Job {
       ...removalsState(gold, exchange, removals),
       ...(await this.ledgers.stateFor(gold, ledger, false)),
     };
-    if ((await commitStep(gold, { add: added.concat(add), remove, tally, state })) === undefined)
-      return OUTRUN;
+    if ((await commitStep(gold, { ...files, tally, state })) === undefined) return OUTRUN;
     await this.reconcile(gold, ledger);
     return { hasMore: increment.hasMore || undo !== undefined, counts: tally.counts };
   }

@@ -7,9 +7,10 @@ import {
   type DataFile,
   type Table,
 } from '@tickberg/iceberg';
-import { BUSY_HOUR_TRADES, quietDaySpecId, rewriteFile, type Removal } from '@tickberg/lakehouse';
+import { quietDaySpecId, rewriteFile, type Removal } from '@tickberg/lakehouse';
 import { dayOf, MICROS_PER_HOUR } from '@tickberg/schema';
 import type { Holdings, OpenedFile } from './holdings';
+import { quietDays } from './quiet-days';
 import { sortRows } from './trade-keys';
 
 /** Writes the kept rows into files sorted by symbol and time. */
@@ -70,23 +71,6 @@ function daysAndHours(timestamps: Float64Array): { days: Int32Array; hours: Int3
     hours.fill(hour % 24, start, end);
   }
   return { days, hours };
-}
-
-function quietDays(rows: Int32Array, days: Int32Array, hours: Int32Array, today: number): Set<number> {
-  const activity = new Map<number, { trades: number; hours: number; hourMask: number }>();
-  for (let start = 0, end = 1; start < rows.length; start = end++) {
-    const row = rows[start];
-    while (end < rows.length && hours[rows[end]] === hours[row] && days[rows[end]] === days[row]) end++;
-    let day = activity.get(days[row]);
-    if (day === undefined) activity.set(days[row], (day = { trades: 0, hours: 0, hourMask: 0 }));
-    if ((day.hourMask & (1 << hours[row])) === 0) day.hours++;
-    day.hourMask |= 1 << hours[row];
-    day.trades += end - start;
-  }
-  const quiet = [...activity].filter(
-    ([day, { trades, hours }]) => day < today && hours > 1 && trades < hours * BUSY_HOUR_TRADES,
-  );
-  return new Set(quiet.map(([day]) => day));
 }
 
 export interface Rewrite {

@@ -4,6 +4,7 @@ import {
   DLQ_TABLE,
   exchangeOfTable,
   GAPS_TABLE,
+  GOLD_ORDER,
   GOLD_TABLE,
   silverTable,
   TIMEFRAMES,
@@ -45,7 +46,7 @@ export function policyOf(name: string): Policy | undefined {
   if (name === GOLD_TABLE.name) {
     return {
       arrival: 'gold_ingestion_timestamp',
-      sortBy: [...MARKET, 'timestamp', 'source_sequence', 'source_ordinal'],
+      sortBy: GOLD_ORDER,
     };
   }
   const timeframe = TIMEFRAMES.find(({ table }) => table.name === name);
