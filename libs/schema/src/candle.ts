@@ -16,8 +16,10 @@ export interface Candle {
   readonly tradeCount: number;
 }
 
+export type CandleValues = Omit<Candle, 'exchange' | 'symbol' | 'startMicros'>;
+
 /** The scales of quote volume and volume differ by that of a price. */
-export function vwapOf(candle: Candle): bigint {
+export function vwapOf(candle: CandleValues): bigint {
   return divideHalfUp(candle.quoteVolume, candle.volume);
 }
 

@@ -1,2 +1,2 @@
-export { brokenInvariant } from './candle-invariants';
+export { brokenInvariant, firstBrokenInvariant } from './candle-invariants';
 export { checkTrade, type RuleContext } from './trade-rules';

@@ -2,22 +2,26 @@ import type { DataFile, Table } from '@tickberg/iceberg';
 import {
   followedState,
   hasFollowed,
+  marketsOf,
   planIncrement,
   positionIn,
   positionState,
   type Lakehouse,
 } from '@tickberg/lakehouse';
 import { CAUGHT_UP, OUTRUN, type StepResult } from '@tickberg/runtime';
-import { GOLD_TABLE, type Candle, type Timeframe } from '@tickberg/schema';
+import { GOLD_TABLE, MICROS_PER_MINUTE, type Timeframe } from '@tickberg/schema';
+import { GOLD_TIME, rangeOfFile } from './files-in-time';
 import { followForeignChanges } from './follow';
 import type { GoldMinutes } from './gold-minutes';
 import { lackingDays } from './lacking-days';
+import { allOf, inside, type Chosen } from './lineup';
 import { candlesIn } from './read-candles';
 import { rollUpMarkets } from './roll-up';
 import { wholeDays, type Windows } from './windows';
 import { commitCandles } from './write-candles';
 
 const STEP_ROWS = 1_000_000;
+const STEP_CANDLES = 100_000;
 const STEP_FILES = 400;
 
 /** Each table keeps its own position in gold. A wider one rolls up the next narrower, and never passes it. */
@@ -38,7 +42,7 @@ export async function advance(
   }
   if (source !== undefined && !hasFollowed(source, gold)) return { hasMore: !narrowerIsWaiting };
   const upTo = source && positionIn(gold, source).batches;
-  const increment = await planIncrement(gold, positionIn(gold, table), { weigh, upTo });
+  const increment = await planIncrement(gold, positionIn(gold, table), { weigh: weigher(gold), upTo });
   if (increment === undefined) return CAUGHT_UP;
 
   const windows = (await minutes.touchedBy(increment)).widened(timeframe.widthMicros);
@@ -61,11 +65,20 @@ async function narrowerCandles(
   gold: Table,
   minutes: GoldMinutes,
   windows: Windows,
-): Promise<Candle[]> {
+): Promise<Chosen[]> {
   const fromGold = await minutes.candlesIn(gold, wholeDays(await lackingDays(source, windows.marketDays())));
-  return [...(await candlesIn(source, windows)), ...fromGold.filter((candle) => windows.has(candle))];
+  return [...(await candlesIn(source, windows)), inside(allOf(fromGold), windows)];
 }
 
-function weigh(file: DataFile): number {
-  return Math.max(file.record_count / STEP_ROWS, 1 / STEP_FILES);
+/** A step's memory goes by its candles, of which a file has at most one for each trade, and for each market's minute. */
+function weigher(gold: Table): (file: DataFile) => number {
+  let marketCount: number | undefined;
+  return (file) => {
+    const rows = file.record_count;
+    if (rows <= STEP_CANDLES / STEP_FILES) return 1 / STEP_FILES;
+    marketCount ??= Math.max(1, marketsOf(gold).length);
+    const { min, max } = rangeOfFile(gold, file, GOLD_TIME);
+    const candles = Math.min(rows, marketCount * (2 + (max - min) / MICROS_PER_MINUTE));
+    return Math.max(rows / STEP_ROWS, candles / STEP_CANDLES, 1 / STEP_FILES);
+  };
 }

@@ -1,8 +1,12 @@
 import { Lru, readFile, type FileTask, type Table } from '@tickberg/iceberg';
 import { removalsIn, type Increment, type Restarts } from '@tickberg/lakehouse';
-import { dayOf, MICROS_PER_HOUR, MICROS_PER_MINUTE, type Candle } from '@tickberg/schema';
+import { dayOf, MICROS_PER_HOUR, MICROS_PER_MINUTE } from '@tickberg/schema';
+import type { Candles } from './candles';
 import { filesInRanges, GOLD_TIME } from './files-in-time';
-import { candlesOfParts, minutePartsOf, PART_COLUMNS, type MinutePart } from './minute-parts';
+import { joinParts } from './join-parts';
+import { allOf, inside, type Chosen } from './lineup';
+import { marketId, marketWithId } from './markets';
+import { minutePartsOf, PART_COLUMNS, type MinuteParts } from './minute-parts';
 import { Windows, type Selection } from './windows';
 
 const CACHED_PARTS = 50_000;
@@ -11,8 +15,10 @@ const PARTS_A_FILE = 100;
 
 /** Gold seen as minutes. A file's minutes are worked out once, so a minute in progress costs only its newest file. */
 export class GoldMinutes {
-  private readonly partsByFile = new Lru<readonly MinutePart[]>(CACHED_PARTS);
-  private lastTouched: { key: string; windows: Windows } | undefined;
+  private readonly partsByFile = new Lru<readonly MinuteParts[]>(CACHED_PARTS);
+  /** The latest increment's parts are needed next, so they are held even if the cache has no room. */
+  private lastTouched:
+    { key: string; windows: Windows; partsByFile: Map<string, readonly MinuteParts[]> } | undefined;
 
   constructor(private readonly restarts: Restarts) {}
 
@@ -21,20 +27,26 @@ export class GoldMinutes {
     // Each timeframe asks in turn, mostly for the same increment.
     const key = JSON.stringify([increment.from.uuid, increment.from.batches, increment.to.batches]);
     if (this.lastTouched?.key === key) return this.lastTouched.windows;
+    this.lastTouched = undefined;
     const windows = new Windows(MICROS_PER_MINUTE);
-    for (const task of increment.tasks)
-      for (const { candle } of await this.partsOf(increment.source, task)) windows.add(candle);
-    for (const { exchange, symbol, firstDay, lastDay } of removalsIn(increment)) {
-      for (let day = firstDay; day <= lastDay; day++) windows.addDay({ exchange, symbol, day });
+    const partsByFile = new Map<string, readonly MinuteParts[]>();
+    for (const task of increment.tasks) {
+      const parts = await this.partsOf(increment.source, task);
+      partsByFile.set(task.key, parts);
+      for (const some of parts) windows.add(some);
     }
-    this.lastTouched = { key, windows };
+    for (const { exchange, symbol, firstDay, lastDay } of removalsIn(increment)) {
+      for (let day = firstDay; day <= lastDay; day++)
+        windows.addDay({ market: marketId(exchange, symbol), day });
+    }
+    this.lastTouched = { key, windows, partsByFile };
     return windows;
   }
 
   /** The 1m candles inside the windows, from all of gold's trades. */
-  async candlesIn(gold: Table, windows: Selection): Promise<Candle[]> {
+  async candlesIn(gold: Table, windows: Selection): Promise<Candles> {
     const ranges = windows.ranges();
-    const markets = windows.marketDays?.();
+    const markets = windows.markets?.().map(marketWithId);
     const [first, last] = [ranges.at(0)?.min ?? 0, ranges.at(-1)?.max ?? 0];
     const tasks = await filesInRanges(gold, GOLD_TIME, ranges, {
       exchange: markets && [...new Set(markets.map(({ exchange }) => exchange))],
@@ -42,22 +54,26 @@ export class GoldMinutes {
       exchange_hour:
         dayOf(first) === dayOf(last) ? { min: hourOfDay(first), max: hourOfDay(last) } : undefined,
     });
-    const parts: MinutePart[] = [];
-    for (const task of tasks)
-      for (const part of await this.partsOf(gold, task)) if (windows.has(part.candle)) parts.push(part);
-    return candlesOfParts(parts);
+    const chosen: Chosen<MinuteParts>[] = [];
+    for (const task of tasks) {
+      for (const parts of await this.partsOf(gold, task)) {
+        const some = inside(allOf(parts), windows);
+        if (some.rows.length > 0) chosen.push(some);
+      }
+    }
+    return joinParts(chosen);
   }
 
-  private async partsOf(gold: Table, task: FileTask): Promise<readonly MinutePart[]> {
-    let parts = this.partsByFile.get(task.key);
-    if (parts === undefined) {
-      parts = [];
-      for await (const batch of readFile(gold, task, { columns: PART_COLUMNS }))
-        parts = parts.concat(minutePartsOf(batch, this.restarts));
-      this.partsByFile.set(task.key, parts, parts.length + PARTS_A_FILE);
-      // The batch was kept for this reader, and now its parts are.
-      gold.warehouse.batches.delete(task.file.file_path);
-    }
+  private async partsOf(gold: Table, task: FileTask): Promise<readonly MinuteParts[]> {
+    const known = this.partsByFile.get(task.key) ?? this.lastTouched?.partsByFile.get(task.key);
+    if (known !== undefined) return known;
+    const parts: MinuteParts[] = [];
+    for await (const batch of readFile(gold, task, { columns: PART_COLUMNS }))
+      parts.push(minutePartsOf(batch, this.restarts));
+    const weight = parts.reduce((sum, { length }) => sum + length, PARTS_A_FILE);
+    this.partsByFile.set(task.key, parts, weight);
+    // The batch was kept for this reader, and now its parts are.
+    gold.warehouse.batches.delete(task.file.file_path);
     return parts;
   }
 }

@@ -1,8 +1,16 @@
-import { decimalAt, dictionaryOf, groupBy, numbersOf, wordsOf, type Batch } from '@tickberg/iceberg';
+import { dictionaryOf, numbersOf, wordsOf, type Batch } from '@tickberg/iceberg';
 import { restartsOf, type Restarts } from '@tickberg/lakehouse';
-import { floorTo, joinCandles, MICROS_PER_MINUTE, numberingStart, type Candle } from '@tickberg/schema';
-import { MAX_SUMMED_ROWS, sumAmounts } from './sums';
-import { windowKey } from './windows';
+import {
+  compareDecimalRows,
+  copyDecimal,
+  floorTo,
+  MICROS_PER_MINUTE,
+  numberingStart,
+} from '@tickberg/schema';
+import { blankCandles, type Candles } from './candles';
+import { marketId } from './markets';
+import { UNNUMBERED } from './plain-parts';
+import { MAX_SUMMED_ROWS, sumAmounts, type Amounts } from './sums';
 
 export const PART_COLUMNS = [
   'exchange',
@@ -16,130 +24,140 @@ export const PART_COLUMNS = [
   'source_ordinal',
 ] as const;
 
-export const UNNUMBERED = -1;
+type TradeBatch = Batch<(typeof PART_COLUMNS)[number]>;
 
-/** Where a trade comes: by number if it has one, else by time and then ordinal. */
-interface Place {
-  readonly number: number;
-  readonly timestampMicros: number;
-  readonly ordinal: number;
+/** Many a `MinutePart`, as columns. A place is three numbers: the trade's number, time and ordinal. */
+export interface MinuteParts extends Candles {
+  readonly numbering: Float64Array;
+  readonly first: Float64Array;
+  readonly last: Float64Array;
 }
 
-/** Some of a market's trades in one minute that share a numbering, so that they have one order. */
-export interface MinutePart {
-  readonly candle: Candle;
-  /** When their numbering began, or `UNNUMBERED`. */
-  readonly numbering: number;
-  readonly first: Place;
-  readonly last: Place;
+interface Trades extends Amounts {
+  readonly times: Float64Array;
+  /** NaN where there is none. */
+  readonly numbers: Float64Array;
+  readonly ordinals: Int32Array;
+  readonly fillCounts: Int32Array;
 }
 
-/** A part for each stretch of rows that share a market and a minute. Gold is sorted, so they are few. */
-export function minutePartsOf(
-  { length, columns }: Batch<(typeof PART_COLUMNS)[number]>,
-  restarts: Restarts,
-): MinutePart[] {
-  const [exchanges, symbols, sides] = [columns.exchange, columns.symbol, columns.side].map(dictionaryOf);
-  const [times, numbers] = [columns.timestamp, columns.source_sequence].map(numbersOf);
-  const [prices, quantities, fillCounts, ordinals] = [
-    columns.price,
-    columns.quantity,
-    columns.fill_count,
-    columns.source_ordinal,
-  ].map(wordsOf);
-  const buyCode = sides.values.indexOf('BUY');
-  const isBuy = new Uint8Array(length);
-  for (let row = 0; row < length; row++) isBuy[row] = sides.codes[row] === buyCode ? 1 : 0;
-  const placeAt = (row: number): Place => ({
-    number: numbers[row],
-    timestampMicros: times[row],
-    ordinal: ordinals[row],
+/** Rows that share a market, a minute and a numbering. Each run begins where the one before ends. */
+interface Runs {
+  readonly ends: number[];
+  readonly markets: number[];
+  readonly numberings: number[];
+}
+
+/** A part for each run of rows. Gold is sorted, so there is about one for each candle. */
+export function minutePartsOf(batch: TradeBatch, restarts: Restarts): MinuteParts {
+  const { columns } = batch;
+  const sides = dictionaryOf(columns.side);
+  const trades: Trades = {
+    prices: wordsOf(columns.price),
+    quantities: wordsOf(columns.quantity),
+    sides: sides.codes,
+    buySide: sides.values.indexOf('BUY'),
+    times: numbersOf(columns.timestamp),
+    numbers: numbersOf(columns.source_sequence),
+    ordinals: wordsOf(columns.source_ordinal),
+    fillCounts: wordsOf(columns.fill_count),
+  };
+  const { ends, markets, numberings } = runsOf(batch, trades, restarts);
+  const parts = Object.assign(blankCandles(ends.length), {
+    numbering: new Float64Array(numberings),
+    first: new Float64Array(3 * ends.length),
+    last: new Float64Array(3 * ends.length),
   });
-  const order = (a: number, b: number): number =>
-    numbers[a] - numbers[b] ||
-    times[a] - times[b] ||
-    ordinals[a] - ordinals[b] ||
-    comparePrices(prices, a, b);
-
-  const parts: MinutePart[] = [];
-  for (let start = 0, end = 0; start < length; start = end) {
-    const exchange = exchanges.values[exchanges.codes[start]];
-    const symbol = symbols.values[symbols.codes[start]];
-    const startMicros = floorTo(times[start], MICROS_PER_MINUTE);
-    const marketRestarts = restartsOf(restarts, exchange, symbol);
-    const numberingOf = (row: number): number =>
-      numbers[row] >= 0 ? numberingStart(marketRestarts, times[row]) : UNNUMBERED;
-    const numbering = numberingOf(start);
-    let [first, last, high, low, tradeCount] = [start, start, start, start, 0];
-    for (; end < length && end - start < MAX_SUMMED_ROWS; end++) {
-      const isSameMarket =
-        symbols.codes[end] === symbols.codes[start] && exchanges.codes[end] === exchanges.codes[start];
-      const isSameMinute = times[end] >= startMicros && times[end] < startMicros + MICROS_PER_MINUTE;
-      if (!isSameMarket || !isSameMinute || numberingOf(end) !== numbering) break;
-      if (order(end, last) > 0) last = end;
-      else if (order(end, first) < 0) first = end;
-      if (comparePrices(prices, end, high) > 0) high = end;
-      else if (comparePrices(prices, end, low) < 0) low = end;
-      tradeCount += fillCounts[end];
-    }
-    const { volume, buyVolume, quoteVolume } = sumAmounts({ prices, quantities, isBuy }, start, end);
-    const [open, highest, lowest, close] = [first, high, low, last].map((row) => decimalAt(prices, row));
-    const candle = {
-      exchange,
-      symbol,
-      startMicros,
-      open,
-      high: highest,
-      low: lowest,
-      close,
-      volume,
-      quoteVolume,
-      buyVolume,
-      tradeCount,
-    };
-    parts.push({ candle, numbering, first: placeAt(first), last: placeAt(last) });
+  parts.market.set(markets);
+  for (let at = 0, start = 0; at < ends.length; start = ends[at++]) {
+    parts.startMicros[at] = floorTo(trades.times[start], MICROS_PER_MINUTE);
+    findPrices(parts, at, trades, start, ends[at]);
+    sumAmounts(parts, at, trades, start, ends[at]);
   }
   return parts;
 }
 
-/** A candle for each market and minute. They are the same in whatever order the parts come. */
-export function candlesOfParts(parts: readonly MinutePart[]): Candle[] {
-  return Array.from(groupBy(parts, ({ candle }) => windowKey(candle)).values(), candleOfParts);
-}
-
-function candleOfParts(parts: readonly MinutePart[]): Candle {
-  if (parts.length === 1) return parts[0].candle;
-  const byNumbering = new Map<number, MinutePart>();
-  for (const part of parts) {
-    const known = byNumbering.get(part.numbering);
-    byNumbering.set(part.numbering, known === undefined ? part : join(known, part, comparePlaces));
+function runsOf({ length, columns }: TradeBatch, trades: Trades, restarts: Restarts): Runs {
+  const [exchanges, symbols] = [columns.exchange, columns.symbol].map(dictionaryOf);
+  const runs: Runs = { ends: [], markets: [], numberings: [] };
+  for (let start = 0; start < length;) {
+    const exchange = exchanges.values[exchanges.codes[start]];
+    const symbol = symbols.values[symbols.codes[start]];
+    const [market, marketRestarts] = [marketId(exchange, symbol), restartsOf(restarts, exchange, symbol)];
+    const marketEnd = endOfMarket(exchanges.codes, symbols.codes, start, length);
+    while (start < marketEnd) {
+      runs.markets.push(market);
+      runs.numberings.push(numberingAt(trades, start, marketRestarts));
+      start = endOfRun(trades, start, Math.min(marketEnd, start + MAX_SUMMED_ROWS), marketRestarts);
+      runs.ends.push(start);
+    }
   }
-  // Between numberings only the time says which trade came first.
-  const byTime = (a: Place, b: Place): number => a.timestampMicros - b.timestampMicros;
-  return [...byNumbering.values()].reduce((a, b) => join(a, b, byTime)).candle;
+  return runs;
 }
 
-/** The price breaks a tie, so that even two sources that disagree give one result. */
-function join(a: MinutePart, b: MinutePart, compare: (a: Place, b: Place) => number): MinutePart {
-  const opening = (compare(a.first, b.first) || Number(a.candle.open - b.candle.open)) <= 0 ? a : b;
-  const closing = (compare(a.last, b.last) || Number(a.candle.close - b.candle.close)) >= 0 ? a : b;
-  const candle = {
-    ...joinCandles(a.candle, b.candle),
-    open: opening.candle.open,
-    close: closing.candle.close,
-  };
-  return { candle, numbering: a.numbering, first: opening.first, last: closing.last };
+function endOfMarket(exchanges: Int32Array, symbols: Int32Array, start: number, limit: number): number {
+  const [exchange, symbol] = [exchanges[start], symbols[start]];
+  let end = start + 1;
+  while (end < limit && symbols[end] === symbol && exchanges[end] === exchange) end++;
+  return end;
 }
 
-function comparePlaces(a: Place, b: Place): number {
-  return a.number - b.number || a.timestampMicros - b.timestampMicros || a.ordinal - b.ordinal;
+function endOfRun(trades: Trades, start: number, limit: number, restarts: readonly number[]): number {
+  const { times } = trades;
+  const from = floorTo(times[start], MICROS_PER_MINUTE);
+  const until = from + MICROS_PER_MINUTE;
+  const numbering = numberingAt(trades, start, restarts);
+  let end = start + 1;
+  while (
+    end < limit &&
+    times[end] >= from &&
+    times[end] < until &&
+    numberingAt(trades, end, restarts) === numbering
+  )
+    end++;
+  return end;
 }
 
-/** For positive prices. */
-function comparePrices(words: Int32Array, a: number, b: number): number {
-  for (let word = 3; word >= 0; word--) {
-    if (words[4 * a + word] !== words[4 * b + word])
-      return words[4 * a + word] >>> 0 < words[4 * b + word] >>> 0 ? -1 : 1;
+function numberingAt({ numbers, times }: Trades, row: number, restarts: readonly number[]): number {
+  if (!(numbers[row] >= 0)) return UNNUMBERED;
+  return restarts.length === 0 ? 0 : numberingStart(restarts, times[row]);
+}
+
+/** Fills in all of a part that is not a sum of amounts. */
+function findPrices(parts: MinuteParts, at: number, trades: Trades, start: number, end: number): void {
+  const { prices, numbers, fillCounts } = trades;
+  let first = start;
+  let last = start;
+  let high = start;
+  let low = start;
+  let tradeCount = fillCounts[start];
+  for (let row = start + 1; row < end; row++) {
+    if (numbers[row] > numbers[last] || compareTrades(trades, row, last) > 0) last = row;
+    else if (compareTrades(trades, row, first) < 0) first = row;
+    if (compareDecimalRows(prices, row, prices, high) > 0) high = row;
+    else if (compareDecimalRows(prices, row, prices, low) < 0) low = row;
+    tradeCount += fillCounts[row];
   }
-  return 0;
+  parts.tradeCount[at] = tradeCount;
+  copyDecimal(parts.open, at, prices, first);
+  copyDecimal(parts.high, at, prices, high);
+  copyDecimal(parts.low, at, prices, low);
+  copyDecimal(parts.close, at, prices, last);
+  setPlace(parts.first, at, trades, first);
+  setPlace(parts.last, at, trades, last);
+}
+
+function compareTrades({ numbers, times, ordinals, prices }: Trades, a: number, b: number): number {
+  return (
+    numbers[a] - numbers[b] ||
+    times[a] - times[b] ||
+    ordinals[a] - ordinals[b] ||
+    compareDecimalRows(prices, a, prices, b)
+  );
+}
+
+function setPlace(places: Float64Array, at: number, trades: Trades, row: number): void {
+  places[3 * at] = trades.numbers[row];
+  places[3 * at + 1] = trades.times[row];
+  places[3 * at + 2] = trades.ordinals[row];
 }

@@ -1,16 +1,29 @@
 import { readFile, type FileTask, type Table } from '@tickberg/iceberg';
-import { candlesOf, type StoredCandle } from '@tickberg/schema';
-import { CANDLE_TIME, filesInRanges } from './files-in-time';
+import { CANDLE_TIME, filesInRanges, rangeOfFile } from './files-in-time';
+import { allOf, inside, type Chosen } from './lineup';
+import { candlesOfBatch, STORED_COLUMNS, type StoredBatch } from './stored-candles';
 import type { Selection } from './windows';
 
+const BULK_ROWS = 10_000;
+
 /** The stored candles inside the windows, which may be of a wider timeframe. */
-export async function candlesIn(table: Table, windows: Selection): Promise<StoredCandle[]> {
-  const files = await readAll(table, await filesInRanges(table, CANDLE_TIME, windows.ranges()));
-  return files.filter((candle) => windows.has(candle));
+export async function candlesIn(table: Table, windows: Selection): Promise<Chosen[]> {
+  const ranges = windows.ranges();
+  const tasks = await filesInRanges(table, CANDLE_TIME, ranges);
+  const batches = await readAll(table, tasks);
+  if (batches.reduce((sum, { length }) => sum + length, 0) >= BULK_ROWS) {
+    // They were kept for this reader, and a load in time order will come back only to the last window.
+    const lastMicros = ranges[ranges.length - 1].max + 1 - windows.widthMicros;
+    for (const { file } of tasks)
+      if (rangeOfFile(table, file, CANDLE_TIME).max < lastMicros)
+        table.warehouse.batches.delete(file.file_path);
+  }
+  return batches.map((batch) => inside(allOf(candlesOfBatch(batch)), windows));
 }
 
-export async function readAll(table: Table, tasks: readonly FileTask[]): Promise<StoredCandle[]> {
-  const batches: StoredCandle[][] = [];
-  for (const task of tasks) for await (const batch of readFile(table, task)) batches.push(candlesOf(batch));
-  return batches.flat();
+export async function readAll(table: Table, tasks: readonly FileTask[]): Promise<StoredBatch[]> {
+  const batches: StoredBatch[] = [];
+  for (const task of tasks)
+    for await (const batch of readFile(table, task, { columns: STORED_COLUMNS })) batches.push(batch);
+  return batches;
 }

@@ -6,18 +6,12 @@ import {
   positionAtEnd,
   type Lakehouse,
 } from '@tickberg/lakehouse';
-import {
-  dayOf,
-  formatTime,
-  GOLD_TABLE,
-  MICROS_PER_DAY,
-  MICROS_PER_MINUTE,
-  type Candle,
-  type Timeframe,
-} from '@tickberg/schema';
+import { formatTime, GOLD_TABLE, MICROS_PER_DAY, MICROS_PER_MINUTE, type Timeframe } from '@tickberg/schema';
+import type { Candles } from './candles';
 import { CANDLE_TIME, GOLD_TIME, rangeOfFile } from './files-in-time';
 import type { GoldMinutes } from './gold-minutes';
 import { lackingDays } from './lacking-days';
+import { allOf, inside, outside, type Chosen } from './lineup';
 import { candlesIn } from './read-candles';
 import { rollUpMarkets } from './roll-up';
 import { commitCandles } from './write-candles';
@@ -26,7 +20,6 @@ import {
   everyMarketIn,
   inWholePeriods,
   joinRanges,
-  marketDayKey,
   wholeDays,
   Windows,
   type MarketDay,
@@ -38,7 +31,7 @@ const CHUNK_MINUTES = 200_000;
 const MAX_CHUNK_DAYS = 31;
 
 /** Works out every market's 1m candles in a range, from gold as given. */
-export type MinutesIn = (gold: Table, range: TimeRange) => Promise<Candle[]>;
+export type MinutesIn = (gold: Table, range: TimeRange) => Promise<Candles>;
 
 export interface Rebuild {
   /** Every window that they touch is rebuilt whole. */
@@ -76,12 +69,10 @@ export async function rebuild(lakehouse: Lakehouse, minutes: GoldMinutes, reques
         const windows = everyMarketIn(range, timeframe.widthMicros);
         const wanted =
           request.onlyStoredDays === true
-            ? onDaysOf(await candlesIn(table, windows), known.candles)
-            : known.candles;
+            ? inside(allOf(known.candles), daysOf(await candlesIn(table, windows)))
+            : allOf(known.candles);
         const days = wholeDays(await lackingDays(table, daysCutBy(range, wanted)));
-        const whole = wanted
-          .filter((candle) => !days.has(candle))
-          .concat(await minutes.candlesIn(gold, days));
+        const whole = [outside(wanted, days), allOf(await minutes.candlesIn(gold, days))];
         const candles = rollUpMarkets(whole, timeframe.widthMicros);
         count = await commitCandles(table, eitherOf(windows, days), candles, lakehouse.nowMicros());
       }
@@ -93,7 +84,7 @@ export async function rebuild(lakehouse: Lakehouse, minutes: GoldMinutes, reques
 
 interface KnownMinutes {
   readonly gold: Table;
-  readonly candles: readonly Candle[];
+  readonly candles: Candles;
 }
 
 /** A running job commits more often than a chunk can be worked out, so a retry redoes only the minutes that moved. */
@@ -102,29 +93,28 @@ async function broughtUpToDate(
   gold: Table,
   range: TimeRange,
   minutes: GoldMinutes,
-): Promise<readonly Candle[]> {
+): Promise<Candles> {
   const increment = await planIncrement(gold, positionAtEnd(known.gold), { weigh: () => 0 });
   if (increment === undefined) return known.candles;
   const touched = await minutes.touchedBy(increment);
-  const fresh = (await minutes.candlesIn(gold, touched)).filter(
-    ({ startMicros }) => startMicros >= range.min && startMicros <= range.max,
+  const fresh = inside(
+    allOf(await minutes.candlesIn(gold, touched)),
+    everyMarketIn(range, MICROS_PER_MINUTE),
   );
-  return known.candles.filter((candle) => !touched.has(candle)).concat(fresh);
+  return rollUpMarkets([outside(allOf(known.candles), touched), fresh], MICROS_PER_MINUTE);
 }
 
 /** The candles' days of which the range has only a part. */
-function daysCutBy({ min, max }: TimeRange, candles: readonly Candle[]): MarketDay[] {
-  const windows = new Windows(MICROS_PER_DAY);
-  for (const candle of candles) windows.add(candle);
-  return windows
+function daysCutBy({ min, max }: TimeRange, candles: Chosen): MarketDay[] {
+  return daysOf([candles])
     .marketDays()
     .filter(({ day }) => day * MICROS_PER_DAY < min || (day + 1) * MICROS_PER_DAY - 1 > max);
 }
 
-function onDaysOf(stored: readonly Candle[], candles: readonly Candle[]): Candle[] {
-  const keyOf = (candle: Candle): string => marketDayKey({ ...candle, day: dayOf(candle.startMicros) });
-  const days = new Set(stored.map(keyOf));
-  return candles.filter((candle) => days.has(keyOf(candle)));
+function daysOf(candles: readonly Chosen[]): Windows {
+  const days = new Windows(MICROS_PER_DAY);
+  days.add(rollUpMarkets(candles, MICROS_PER_DAY));
+  return days;
 }
 
 /** The parts of the ranges in which gold or a candle table has anything, in whole windows and bounded pieces. */

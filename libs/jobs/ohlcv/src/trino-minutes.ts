@@ -2,7 +2,8 @@ import type { Table } from '@tickberg/iceberg';
 import type { Restarts } from '@tickberg/lakehouse';
 import { queryTrino, restartsIn, type Settings } from '@tickberg/runtime';
 import { dayOf, formatDay, MICROS_PER_MINUTE, sqlIdentifier, sqlText, TickbergError } from '@tickberg/schema';
-import { candlesOfParts, UNNUMBERED, type MinutePart } from './minute-parts';
+import { candlesFrom } from './candles';
+import { candlesOfParts, UNNUMBERED, type MinutePart } from './plain-parts';
 import type { MinutesIn } from './rebuild';
 import type { TimeRange } from './windows';
 
@@ -28,11 +29,11 @@ export function trinoMinutes(settings: Settings): MinutesIn {
   const restarts = restartsIn(settings);
   return async (gold, range) => {
     const parts: MinutePart[] = [];
-    if (gold.snapshot === undefined) return [];
+    if (gold.snapshot === undefined) return candlesFrom([]);
     for await (const { rows } of queryTrino(settings, partsQuery(gold, range, restarts))) {
       for (const row of rows) parts.push(partOf(row as PartRow));
     }
-    return candlesOfParts(parts);
+    return candlesFrom(candlesOfParts(parts));
   };
 }
 

@@ -1,17 +1,11 @@
-import { dayOf, floorTo, MICROS_PER_DAY, MICROS_PER_MINUTE, type Candle } from '@tickberg/schema';
+import { partitionPoint } from '@tickberg/iceberg';
+import { dayOf, floorTo, MICROS_PER_DAY, MICROS_PER_MINUTE } from '@tickberg/schema';
+import type { Candles } from './candles';
 
 export interface MarketDay {
-  readonly exchange: string;
-  readonly symbol: string;
+  readonly market: number;
   readonly day: number;
 }
-
-interface DayWindows extends MarketDay {
-  /** The starts of its windows, or undefined for all of them. */
-  starts: Set<number> | undefined;
-}
-
-type Window = Pick<Candle, 'exchange' | 'symbol' | 'startMicros'>;
 
 /** Both ends are included. */
 export interface TimeRange {
@@ -19,22 +13,24 @@ export interface TimeRange {
   readonly max: number;
 }
 
-/** Some windows of one width. */
+type Keys = Pick<Candles, 'length' | 'market' | 'startMicros'>;
+
+/** Some windows of one width. Every list of ranges is sorted, and none of them touches another. */
 export interface Selection {
   readonly widthMicros: number;
-  /** Whether a window, of this width or a narrower one, is inside one of these. */
-  has(window: Window): boolean;
-  /** The time that they take up, in whole periods: sorted, and none touching another. */
-  ranges(periodMicros?: number): TimeRange[];
+  /** The time that one market's windows take up. */
+  rangesOf(market: number): readonly TimeRange[];
+  /** The time that they all take up, in whole periods. */
+  ranges(periodMicros?: number): readonly TimeRange[];
   /** Left out when the windows are every market's. */
-  marketDays?(): MarketDay[];
+  markets?(): number[];
 }
 
-export function everyMarketIn({ min, max }: TimeRange, widthMicros: number): Selection {
+export function everyMarketIn(range: TimeRange, widthMicros: number): Selection {
   return {
     widthMicros,
-    has: ({ startMicros }) => startMicros >= min && startMicros <= max,
-    ranges: (periodMicros = widthMicros) => [inWholePeriods({ min, max }, periodMicros)],
+    rangesOf: () => [range],
+    ranges: (periodMicros = widthMicros) => [inWholePeriods(range, periodMicros)],
   };
 }
 
@@ -45,65 +41,110 @@ export function inWholePeriods({ min, max }: TimeRange, periodMicros: number): T
 /** The same time as sorted ranges, of which none touches another. */
 export function joinRanges(ranges: readonly TimeRange[]): TimeRange[] {
   const joined: TimeRange[] = [];
-  for (const range of ranges.toSorted((a, b) => a.min - b.min)) {
+  for (const range of ranges.toSorted((a, b) => (a.min < b.min ? -1 : a.min > b.min ? 1 : 0))) {
     const last = joined.at(-1);
     if (last === undefined || range.min > last.max + 1) joined.push(range);
-    else joined[joined.length - 1] = { min: last.min, max: Math.max(last.max, range.max) };
+    else if (range.max > last.max) joined[joined.length - 1] = { min: last.min, max: range.max };
   }
   return joined;
 }
 
+/** For each candle, of the windows' width or a narrower one, 1 if it is inside one of them. */
+export function insideFlags({ length, market, startMicros }: Keys, windows: Selection): Uint8Array {
+  const flags = new Uint8Array(length);
+  let ranges: readonly TimeRange[] = [];
+  for (let row = 0, at = 0; row < length; row++) {
+    const micros = startMicros[row];
+    if (row === 0 || market[row] !== market[row - 1] || micros < startMicros[row - 1]) {
+      ranges = windows.rangesOf(market[row]);
+      at = firstEndingAfter(ranges, micros);
+    }
+    while (at < ranges.length && ranges[at].max < micros) at++;
+    if (at < ranges.length && ranges[at].min <= micros) flags[row] = 1;
+  }
+  return flags;
+}
+
+function firstEndingAfter(ranges: readonly TimeRange[], micros: number): number {
+  return partitionPoint(ranges, ({ max }) => max < micros);
+}
+
 /** Chosen windows of chosen markets. */
 export class Windows implements Selection {
-  private readonly days = new Map<string, DayWindows>();
+  private readonly byMarket = new Map<number, TimeRange[]>();
+  /** The markets whose ranges have not been joined since one was added out of order. */
+  private readonly unsorted = new Set<number>();
 
   constructor(readonly widthMicros: number) {}
 
-  add({ exchange, symbol, startMicros }: Window): void {
-    const marketDay = { exchange, symbol, day: dayOf(startMicros) };
-    const key = marketDayKey(marketDay);
-    if (!this.days.has(key)) this.days.set(key, { ...marketDay, starts: new Set() });
-    this.days.get(key)?.starts?.add(floorTo(startMicros, this.widthMicros));
+  /** Adds the windows that hold these candles. */
+  add({ length, market, startMicros }: Keys): void {
+    const { widthMicros } = this;
+    for (let row = 0; row < length;) {
+      const id = market[row];
+      const min = floorTo(startMicros[row], widthMicros);
+      let end = min + widthMicros;
+      for (row++; row < length && market[row] === id; row++) {
+        if (startMicros[row] < min || startMicros[row] >= end + widthMicros) break;
+        if (startMicros[row] >= end) end += widthMicros;
+      }
+      this.addRange(id, { min, max: end - 1 });
+    }
   }
 
-  addDay({ exchange, symbol, day }: MarketDay): void {
-    this.days.set(marketDayKey({ exchange, symbol, day }), { exchange, symbol, day, starts: undefined });
+  addDay({ market, day }: MarketDay): void {
+    this.addRange(market, { min: day * MICROS_PER_DAY, max: (day + 1) * MICROS_PER_DAY - 1 });
   }
 
-  has({ exchange, symbol, startMicros }: Window): boolean {
-    const day = this.days.get(marketDayKey({ exchange, symbol, day: dayOf(startMicros) }));
-    return day !== undefined && (day.starts?.has(floorTo(startMicros, this.widthMicros)) ?? true);
+  markets(): number[] {
+    return [...this.byMarket.keys()];
+  }
+
+  rangesOf(market: number): readonly TimeRange[] {
+    if (this.unsorted.delete(market)) this.byMarket.set(market, joinRanges(this.byMarket.get(market) ?? []));
+    return this.byMarket.get(market) ?? [];
   }
 
   marketDays(): MarketDay[] {
-    return [...this.days.values()];
+    const days: MarketDay[] = [];
+    for (const market of this.markets()) {
+      for (const { min, max } of coarsened(this.rangesOf(market), MICROS_PER_DAY))
+        for (let day = dayOf(min); day <= dayOf(max); day++) days.push({ market, day });
+    }
+    return days;
   }
 
   /** The windows of a greater or equal width that hold these. */
   widened(widthMicros: number): Windows {
     const wider = new Windows(widthMicros);
-    for (const [key, day] of this.days) {
-      wider.days.set(key, {
-        ...day,
-        starts: day.starts && new Set(Array.from(day.starts, (start) => floorTo(start, widthMicros))),
-      });
-    }
+    for (const market of this.markets())
+      wider.byMarket.set(market, coarsened(this.rangesOf(market), widthMicros));
     return wider;
   }
 
   ranges(periodMicros: number = this.widthMicros): TimeRange[] {
-    const [wholeDays, starts] = [new Set<number>(), new Set<number>()];
-    for (const each of this.days.values()) {
-      if (each.starts === undefined) wholeDays.add(each.day * MICROS_PER_DAY);
-      else for (const start of each.starts) starts.add(start);
-    }
-    const from = (lengthMicros: number) => (min: number) =>
-      inWholePeriods({ min, max: min + lengthMicros - 1 }, periodMicros);
-    return joinRanges([
-      ...Array.from(wholeDays, from(MICROS_PER_DAY)),
-      ...Array.from(starts, from(this.widthMicros)),
-    ]);
+    return joinRanges(this.markets().flatMap((market) => coarsened(this.rangesOf(market), periodMicros)));
   }
+
+  private addRange(market: number, range: TimeRange): void {
+    let ranges = this.byMarket.get(market);
+    if (ranges === undefined) this.byMarket.set(market, (ranges = []));
+    else if (range.min <= ranges[ranges.length - 1].max + 1) this.unsorted.add(market);
+    ranges.push(range);
+  }
+}
+
+/** Sorted ranges in whole periods, joined where they then touch. */
+function coarsened(ranges: readonly TimeRange[], periodMicros: number): TimeRange[] {
+  const joined: TimeRange[] = [];
+  for (let at = 0; at < ranges.length;) {
+    const min = floorTo(ranges[at].min, periodMicros);
+    let end = min;
+    for (; at < ranges.length && ranges[at].min < end + periodMicros; at++)
+      if (ranges[at].max >= end) end = floorTo(ranges[at].max, periodMicros) + periodMicros;
+    joined.push({ min, max: end - 1 });
+  }
+  return joined;
 }
 
 export function wholeDays(marketDays: readonly MarketDay[]): Windows {
@@ -116,16 +157,8 @@ export function wholeDays(marketDays: readonly MarketDay[]): Windows {
 export function eitherOf(first: Selection, second: Selection): Selection {
   return {
     widthMicros: first.widthMicros,
-    has: (window) => first.has(window) || second.has(window),
+    rangesOf: (market) => joinRanges([...first.rangesOf(market), ...second.rangesOf(market)]),
     ranges: (periodMicros = first.widthMicros) =>
       joinRanges([...first.ranges(periodMicros), ...second.ranges(periodMicros)]),
   };
-}
-
-export function marketDayKey({ exchange, symbol, day }: MarketDay): string {
-  return `${exchange}:${symbol}:${day}`;
-}
-
-export function windowKey({ exchange, symbol, startMicros }: Window): string {
-  return `${exchange}:${symbol}:${startMicros}`;
 }

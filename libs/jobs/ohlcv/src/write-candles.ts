@@ -1,18 +1,15 @@
-import { batchOf, writeDataFiles, type DataFile, type Properties, type Table } from '@tickberg/iceberg';
+import { writeDataFiles, type DataFile, type Properties, type Table } from '@tickberg/iceberg';
 import { commitStep, nextBatch, Tally } from '@tickberg/lakehouse';
-import {
-  candleRow,
-  floorTo,
-  formatTime,
-  TickbergError,
-  WINDOWS_A_STRETCH,
-  type Candle,
-  type StoredCandle,
-} from '@tickberg/schema';
-import { brokenInvariant } from '@tickberg/validation';
+import { formatTime, TickbergError, WINDOWS_A_STRETCH } from '@tickberg/schema';
+import { firstBrokenInvariant } from '@tickberg/validation';
+import type { Candles } from './candles';
+import { cutIntoFiles } from './file-cuts';
 import { CANDLE_TIME, filesInRanges } from './files-in-time';
+import { marketWithId } from './markets';
 import { readAll } from './read-candles';
-import { windowKey, type Selection } from './windows';
+import { Revision } from './revision';
+import { batchOfCandles } from './stored-candles';
+import type { Selection } from './windows';
 
 interface Replacement {
   readonly add: DataFile[];
@@ -24,7 +21,7 @@ interface Replacement {
 export async function commitCandles(
   table: Table,
   windows: Selection,
-  candles: readonly Candle[],
+  candles: Candles,
   nowMicros: number,
   state?: Properties,
 ): Promise<number | undefined> {
@@ -45,77 +42,33 @@ export async function commitCandles(
 async function replaceCandles(
   table: Table,
   windows: Selection,
-  candles: readonly Candle[],
+  candles: Candles,
   nowMicros: number,
 ): Promise<Replacement> {
+  checkInvariants(candles, table);
   const stretchMicros = WINDOWS_A_STRETCH * windows.widthMicros;
   const tasks = await filesInRanges(table, CANDLE_TIME, windows.ranges(stretchMicros));
-  const rows: StoredCandle[] = [];
-  const superseded = new Map<string, StoredCandle>();
-  for (const stored of await readAll(table, tasks)) {
-    if (windows.has(stored)) superseded.set(windowKey(stored), stored);
-    else rows.push(stored);
-  }
-  let changedCount = 0;
-  for (const candle of candles) {
-    checkInvariants(candle, table);
-    const old = superseded.get(windowKey(candle));
-    superseded.delete(windowKey(candle));
-    const isUnchanged = old !== undefined && isSame(old, candle);
-    rows.push(
-      isUnchanged
-        ? old
-        : { ...candle, createdMicros: old?.createdMicros ?? nowMicros, updatedMicros: nowMicros },
-    );
-    if (!isUnchanged) changedCount++;
-  }
-  changedCount += superseded.size;
+  const revision = new Revision(await readAll(table, tasks), windows, candles, nowMicros);
+  const { changedCount } = revision;
   if (changedCount === 0) return { add: [], remove: [], changedCount };
 
-  rows.sort(
-    (a, b) =>
-      compareText(a.exchange, b.exchange) || compareText(a.symbol, b.symbol) || a.startMicros - b.startMicros,
-  );
-  const currentFrom = floorTo(nowMicros, stretchMicros);
-  const write = (some: readonly StoredCandle[]): Promise<DataFile[]> =>
-    writeDataFiles(
-      table,
-      batchOf(
-        some.map((candle) => candleRow(candle, windows.widthMicros)),
-        table.schema.fields,
-      ),
+  const add: DataFile[] = [];
+  for (const places of cutIntoFiles(revision.places, revision.lineup.startMicros, stretchMicros, nowMicros)) {
+    const rows = revision.take(places);
+    add.push(
+      ...(await writeDataFiles(table, batchOfCandles(rows.candles, rows.stamps, windows.widthMicros))),
     );
-  const add = [
-    ...(await write(rows.filter(({ startMicros }) => startMicros < currentFrom))),
-    ...(await write(rows.filter(({ startMicros }) => startMicros >= currentFrom))),
-  ];
+  }
   return { add, remove: tasks.map(({ file }) => file), changedCount };
 }
 
-function checkInvariants(candle: Candle, table: Table): void {
-  const broken = brokenInvariant(candle);
-  if (broken === undefined) return;
-  const which = `${candle.exchange} ${candle.symbol} at ${formatTime(candle.startMicros)}`;
+function checkInvariants(candles: Candles, table: Table): void {
+  const fault = firstBrokenInvariant(candles);
+  if (fault === undefined) return;
+  const { exchange, symbol } = marketWithId(candles.market[fault.row]);
+  const which = `${exchange} ${symbol} at ${formatTime(candles.startMicros[fault.row])}`;
   throw new TickbergError(
     'integrity',
-    `The candle of ${which} was not written to ${table.name.name}: ${broken}. Look at its trades in gold.`,
+    `The candle of ${which} was not written to ${table.name.name}: ${fault.broken}. Look at its trades in gold.`,
   );
-}
-
-function isSame(a: Candle, b: Candle): boolean {
-  const amounts = [
-    'open',
-    'high',
-    'low',
-    'close',
-    'volume',
-    'quoteVolume',
-    'buyVolume',
-    'tradeCount',
-  ] as const;
-  return amounts.every((name) => a[name] === b[name]);
-}
-
-function compareText(a: string, b: string): number {
-  return a < b ? -1 : a > b ? 1 : 0;
 }

@@ -1,0 +1,86 @@
+import { integerColumn, numbersOf, wordsOf, type Batch, type Column } from '@tickberg/iceberg';
+import { copyDecimal, dayOf, divideDecimal, type CandleRow } from '@tickberg/schema';
+import type { Candles } from './candles';
+import { marketColumns, marketIdsOf } from './markets';
+
+export interface Stamps {
+  readonly createdMicros: Float64Array;
+  readonly updatedMicros: Float64Array;
+}
+
+/** Those that the others do not follow from. */
+export const STORED_COLUMNS = [
+  'exchange',
+  'symbol',
+  'window_start',
+  'open_price',
+  'high_price',
+  'low_price',
+  'close_price',
+  'volume',
+  'quote_volume',
+  'buy_volume',
+  'trade_count',
+  'created_at',
+  'updated_at',
+] as const;
+
+export type StoredBatch = Batch<(typeof STORED_COLUMNS)[number]>;
+
+/** As `candlesOf`, over the batch's own arrays. */
+export function candlesOfBatch(batch: StoredBatch): Candles {
+  const { length, columns } = batch;
+  return {
+    length,
+    open: wordsOf(columns.open_price),
+    high: wordsOf(columns.high_price),
+    low: wordsOf(columns.low_price),
+    close: wordsOf(columns.close_price),
+    volume: wordsOf(columns.volume),
+    quoteVolume: wordsOf(columns.quote_volume),
+    buyVolume: wordsOf(columns.buy_volume),
+    tradeCount: numbersOf(columns.trade_count),
+    startMicros: numbersOf(columns.window_start),
+    market: marketIdsOf(batch),
+  };
+}
+
+export function stampsOfBatch({ columns }: StoredBatch): Stamps {
+  return { createdMicros: numbersOf(columns.created_at), updatedMicros: numbersOf(columns.updated_at) };
+}
+
+/** As `candleRow` for each. */
+export function batchOfCandles(
+  candles: Candles,
+  stamps: Stamps,
+  widthMicros: number,
+): Batch<keyof CandleRow> {
+  const { length, startMicros, volume } = candles;
+  const [ends, days, vwaps] = [new Float64Array(length), new Int32Array(length), new Int32Array(4 * length)];
+  for (let row = 0, at = 0; row < length; row++, at += 4) {
+    ends[row] = startMicros[row] + widthMicros;
+    days[row] = dayOf(startMicros[row]);
+    if ((volume[at] | volume[at + 1] | volume[at + 2] | volume[at + 3]) === 0)
+      copyDecimal(vwaps, row, candles.close, row);
+    else divideDecimal(vwaps, row, candles.quoteVolume, volume, row);
+  }
+  const decimals = (words: Int32Array): Column => ({ kind: 'fixed', width: 4, words });
+  const columns = {
+    ...marketColumns(candles.market),
+    window_start: integerColumn(startMicros, 2),
+    window_end: integerColumn(ends, 2),
+    window_date: { kind: 'fixed', width: 1, words: days } as const,
+    open_price: decimals(candles.open),
+    high_price: decimals(candles.high),
+    low_price: decimals(candles.low),
+    close_price: decimals(candles.close),
+    volume: decimals(volume),
+    trade_count: integerColumn(candles.tradeCount, 2),
+    vwap: decimals(vwaps),
+    quote_volume: decimals(candles.quoteVolume),
+    buy_volume: decimals(candles.buyVolume),
+    created_at: integerColumn(stamps.createdMicros, 2),
+    updated_at: integerColumn(stamps.updatedMicros, 2),
+  };
+  return { length, columns };
+}
