@@ -16,9 +16,9 @@ const PARTS_A_FILE = 100;
 /** Gold seen as minutes. A file's minutes are worked out once, so a minute in progress costs only its newest file. */
 export class GoldMinutes {
   private readonly partsByFile = new Lru<readonly MinuteParts[]>(CACHED_PARTS);
-  /** The latest increment's parts are needed next, so they are held even if the cache has no room. */
-  private lastTouched:
-    { key: string; windows: Windows; partsByFile: Map<string, readonly MinuteParts[]> } | undefined;
+  /** The latest increment's files. They join the cache only after it, so that they do not push out their neighbours. */
+  private readonly newest = new Map<string, readonly MinuteParts[]>();
+  private lastTouched: { key: string; windows: Windows } | undefined;
 
   constructor(private readonly restarts: Restarts) {}
 
@@ -27,19 +27,19 @@ export class GoldMinutes {
     // Each timeframe asks in turn, mostly for the same increment.
     const key = JSON.stringify([increment.from.uuid, increment.from.batches, increment.to.batches]);
     if (this.lastTouched?.key === key) return this.lastTouched.windows;
-    this.lastTouched = undefined;
+    for (const [file, parts] of this.newest) this.keep(file, parts);
+    this.newest.clear();
     const windows = new Windows(MICROS_PER_MINUTE);
-    const partsByFile = new Map<string, readonly MinuteParts[]>();
     for (const task of increment.tasks) {
       const parts = await this.partsOf(increment.source, task);
-      partsByFile.set(task.key, parts);
+      this.newest.set(task.key, parts);
       for (const some of parts) windows.add(some);
     }
     for (const { exchange, symbol, firstDay, lastDay } of removalsIn(increment)) {
       for (let day = firstDay; day <= lastDay; day++)
         windows.addDay({ market: marketId(exchange, symbol), day });
     }
-    this.lastTouched = { key, windows, partsByFile };
+    this.lastTouched = { key, windows };
     return windows;
   }
 
@@ -56,8 +56,10 @@ export class GoldMinutes {
     });
     const chosen: Chosen<MinuteParts>[] = [];
     for (const task of tasks) {
-      for (const parts of await this.partsOf(gold, task)) {
-        const some = inside(allOf(parts), windows);
+      const parts = await this.partsOf(gold, task);
+      if (!this.newest.has(task.key)) this.keep(task.key, parts);
+      for (const each of parts) {
+        const some = inside(allOf(each), windows);
         if (some.rows.length > 0) chosen.push(some);
       }
     }
@@ -65,16 +67,22 @@ export class GoldMinutes {
   }
 
   private async partsOf(gold: Table, task: FileTask): Promise<readonly MinuteParts[]> {
-    const known = this.partsByFile.get(task.key) ?? this.lastTouched?.partsByFile.get(task.key);
+    const known = this.newest.get(task.key) ?? this.partsByFile.get(task.key);
     if (known !== undefined) return known;
     const parts: MinuteParts[] = [];
     for await (const batch of readFile(gold, task, { columns: PART_COLUMNS }))
       parts.push(minutePartsOf(batch, this.restarts));
-    const weight = parts.reduce((sum, { length }) => sum + length, PARTS_A_FILE);
-    this.partsByFile.set(task.key, parts, weight);
     // The batch was kept for this reader, and now its parts are.
     gold.warehouse.batches.delete(task.file.file_path);
     return parts;
+  }
+
+  private keep(file: string, parts: readonly MinuteParts[]): void {
+    this.partsByFile.set(
+      file,
+      parts,
+      parts.reduce((sum, { length }) => sum + length, PARTS_A_FILE),
+    );
   }
 }
 

@@ -1,5 +1,3 @@
-import { rowsWhere } from '@tickberg/iceberg';
-import { floorTo } from '@tickberg/schema';
 import type { Candles } from './candles';
 import { marketIdsInOrder } from './markets';
 import { insideFlags, type Selection } from './windows';
@@ -11,7 +9,13 @@ export interface Chosen<Source extends Candles = Candles> {
 }
 
 export function allOf<Source extends Candles>(candles: Source): Chosen<Source> {
-  return { candles, rows: rowsWhere(candles.length, () => true) };
+  return { candles, rows: firstNumbers(candles.length) };
+}
+
+function firstNumbers(count: number): Int32Array {
+  const numbers = new Int32Array(count);
+  for (let at = 0; at < count; at++) numbers[at] = at;
+  return numbers;
 }
 
 export function inside<Source extends Candles>(chosen: Chosen<Source>, windows: Selection): Chosen<Source> {
@@ -27,10 +31,18 @@ function flagged<Source extends Candles>(
   flags: Uint8Array,
   wanted: number,
 ): Chosen<Source> {
+  return { candles, rows: flags.includes(1 - wanted) ? rowsFlagged(rows, flags, wanted) : rows };
+}
+
+function rowsFlagged(rows: Int32Array, flags: Uint8Array, wanted: number): Int32Array {
   const kept = new Int32Array(rows.length);
   let count = 0;
   for (let at = 0; at < rows.length; at++) if (flags[rows[at]] === wanted) kept[count++] = rows[at];
-  return { candles, rows: kept.subarray(0, count) };
+  return kept.subarray(0, count);
+}
+
+function countByMarket(counts: Int32Array, market: Int32Array, rows: Int32Array): void {
+  for (let at = 0; at < rows.length; at++) counts[market[rows[at]]]++;
 }
 
 /** The rows of several sets in one order: by exchange, symbol and time, and then as they were given. */
@@ -45,8 +57,7 @@ export class Lineup<Source extends Candles = Candles> {
   constructor(private readonly sets: readonly Chosen<Source>[]) {
     const ids = marketIdsInOrder();
     const next = new Int32Array(ids.length);
-    for (const { candles, rows } of sets)
-      for (let at = 0; at < rows.length; at++) next[candles.market[rows[at]]]++;
+    for (const { candles, rows } of sets) countByMarket(next, candles.market, rows);
     let length = 0;
     for (const id of ids) {
       const count = next[id];
@@ -58,7 +69,7 @@ export class Lineup<Source extends Candles = Candles> {
     this.row = new Int32Array(length);
     this.market = new Int32Array(length);
     this.startMicros = new Float64Array(length);
-    for (let set = 0; set < sets.length; set++) this.deal(set, next);
+    sets.forEach(({ candles, rows }, set) => this.deal(set, rows, candles.market, candles.startMicros, next));
     let start = 0;
     for (const id of ids) this.sortByTime(start, (start = next[id]));
   }
@@ -74,7 +85,7 @@ export class Lineup<Source extends Candles = Candles> {
     let count = 0;
     for (let place = 0, endMicros = -Infinity; place < length; place++) {
       if (startMicros[place] < endMicros && market[place] === market[place - 1]) continue;
-      endMicros = floorTo(startMicros[place], widthMicros) + widthMicros;
+      endMicros = (Math.floor(startMicros[place] / widthMicros) + 1) * widthMicros;
       bounds[count++] = place;
     }
     bounds[count] = length;
@@ -82,15 +93,20 @@ export class Lineup<Source extends Candles = Candles> {
   }
 
   /** Puts each row of a set at its market's next place. */
-  private deal(set: number, next: Int32Array): void {
-    const { candles, rows } = this.sets[set];
+  private deal(
+    set: number,
+    rows: Int32Array,
+    market: Int32Array,
+    starts: Float64Array,
+    next: Int32Array,
+  ): void {
     for (let at = 0; at < rows.length; at++) {
       const row = rows[at];
-      const place = next[candles.market[row]]++;
+      const place = next[market[row]]++;
       this.set[place] = set;
       this.row[place] = row;
-      this.market[place] = candles.market[row];
-      this.startMicros[place] = candles.startMicros[row];
+      this.market[place] = market[row];
+      this.startMicros[place] = starts[row];
     }
   }
 

@@ -34,36 +34,55 @@ export function marketIdsInOrder(): readonly number[] {
   return idsByName;
 }
 
-/** Each row's market. */
-export function marketIdsOf({ length, columns }: Batch<'exchange' | 'symbol'>): Int32Array {
+/** Neighbouring rows of one market, from `start` up to `end`. */
+export interface MarketRun {
+  readonly market: number;
+  readonly start: number;
+  readonly end: number;
+}
+
+export function marketRunsOf({ length, columns }: Batch<keyof Market>): MarketRun[] {
   const [exchanges, symbols] = [columns.exchange, columns.symbol].map(dictionaryOf);
-  const [exchangeCodes, symbolCodes] = [exchanges.codes, symbols.codes];
-  const ids = new Int32Array(length);
-  for (let row = 0; row < length; row++) {
-    const isAsBefore =
-      row > 0 && symbolCodes[row] === symbolCodes[row - 1] && exchangeCodes[row] === exchangeCodes[row - 1];
-    ids[row] = isAsBefore
-      ? ids[row - 1]
-      : marketId(exchanges.values[exchangeCodes[row]], symbols.values[symbolCodes[row]]);
+  const runs: MarketRun[] = [];
+  for (let start = 0, end: number; start < length; start = end) {
+    end = endOfMarket(exchanges.codes, symbols.codes, start, length);
+    const market = marketId(exchanges.values[exchanges.codes[start]], symbols.values[symbols.codes[start]]);
+    runs.push({ market, start, end });
   }
+  return runs;
+}
+
+/** Each row's market. */
+export function marketIdsOf(batch: Batch<keyof Market>): Int32Array {
+  const ids = new Int32Array(batch.length);
+  for (const { market, start, end } of marketRunsOf(batch)) ids.fill(market, start, end);
   return ids;
 }
 
 /** The `exchange` and `symbol` columns of rows of these markets. */
 export function marketColumns(ids: Int32Array): Record<keyof Market, Column> {
-  const column = (name: keyof Market): Column => {
-    const known = new Map<string, number>();
-    const codes = new Int32Array(ids.length);
-    for (let row = 0, code = 0; row < ids.length; row++) {
-      if (row === 0 || ids[row] !== ids[row - 1]) {
-        const text = markets[ids[row]][name];
-        known.set(text, (code = known.get(text) ?? known.size));
-      }
-      codes[row] = code;
-    }
-    return { kind: 'dictionary', codes, values: [...known.keys()] };
-  };
-  return { exchange: column('exchange'), symbol: column('symbol') };
+  return { exchange: nameColumn(ids, 'exchange'), symbol: nameColumn(ids, 'symbol') };
+}
+
+function nameColumn(ids: Int32Array, name: keyof Market): Column {
+  const known = new Map<string, number>();
+  const codes = new Int32Array(ids.length);
+  for (let start = 0, end: number; start < ids.length; start = end) {
+    const text = markets[ids[start]][name];
+    const code = known.get(text) ?? known.size;
+    known.set(text, code);
+    end = endOfMarket(ids, ids, start, ids.length);
+    codes.fill(code, start, end);
+  }
+  return { kind: 'dictionary', codes, values: [...known.keys()] };
+}
+
+function endOfMarket(exchanges: Int32Array, symbols: Int32Array, start: number, limit: number): number {
+  const exchange = exchanges[start];
+  const symbol = symbols[start];
+  let end = start + 1;
+  while (end < limit && symbols[end] === symbol && exchanges[end] === exchange) end++;
+  return end;
 }
 
 function compareText(a: string, b: string): number {

@@ -1,14 +1,8 @@
 import { dictionaryOf, numbersOf, wordsOf, type Batch } from '@tickberg/iceberg';
 import { restartsOf, type Restarts } from '@tickberg/lakehouse';
-import {
-  compareDecimalRows,
-  copyDecimal,
-  floorTo,
-  MICROS_PER_MINUTE,
-  numberingStart,
-} from '@tickberg/schema';
+import { compareDecimalRows, copyDecimal, MICROS_PER_MINUTE, numberingStart } from '@tickberg/schema';
 import { blankCandles, type Candles } from './candles';
-import { marketId } from './markets';
+import { marketRunsOf, marketWithId, type MarketRun } from './markets';
 import { UNNUMBERED } from './plain-parts';
 import { MAX_SUMMED_ROWS, sumAmounts, type Amounts } from './sums';
 
@@ -41,14 +35,11 @@ interface Trades extends Amounts {
   readonly fillCounts: Int32Array;
 }
 
-/** Rows that share a market, a minute and a numbering. Each run begins where the one before ends. */
-interface Runs {
-  readonly ends: number[];
-  readonly markets: number[];
-  readonly numberings: number[];
+interface MarketRows extends MarketRun {
+  readonly restarts: readonly number[];
 }
 
-/** A part for each run of rows. Gold is sorted, so there is about one for each candle. */
+/** A part for each run of rows that share a market, a minute and a numbering. Gold is sorted, so they are few. */
 export function minutePartsOf(batch: TradeBatch, restarts: Restarts): MinuteParts {
   const { columns } = batch;
   const sides = dictionaryOf(columns.side);
@@ -62,49 +53,52 @@ export function minutePartsOf(batch: TradeBatch, restarts: Restarts): MinutePart
     ordinals: wordsOf(columns.source_ordinal),
     fillCounts: wordsOf(columns.fill_count),
   };
-  const { ends, markets, numberings } = runsOf(batch, trades, restarts);
+  const markets = marketRunsOf(batch).map(({ market, start, end }): MarketRows => {
+    const { exchange, symbol } = marketWithId(market);
+    return { market, start, end, restarts: restartsOf(restarts, exchange, symbol) };
+  });
+  const ends: number[] = [];
+  for (const run of markets) addRunEnds(ends, trades, run);
   const parts = Object.assign(blankCandles(ends.length), {
-    numbering: new Float64Array(numberings),
+    numbering: new Float64Array(ends.length),
     first: new Float64Array(3 * ends.length),
     last: new Float64Array(3 * ends.length),
   });
-  parts.market.set(markets);
-  for (let at = 0, start = 0; at < ends.length; start = ends[at++]) {
-    parts.startMicros[at] = floorTo(trades.times[start], MICROS_PER_MINUTE);
-    findPrices(parts, at, trades, start, ends[at]);
-    sumAmounts(parts, at, trades, start, ends[at]);
-  }
+  markets.reduce((at, run) => fillParts(parts, at, ends, trades, run), 0);
   return parts;
 }
 
-function runsOf({ length, columns }: TradeBatch, trades: Trades, restarts: Restarts): Runs {
-  const [exchanges, symbols] = [columns.exchange, columns.symbol].map(dictionaryOf);
-  const runs: Runs = { ends: [], markets: [], numberings: [] };
-  for (let start = 0; start < length;) {
-    const exchange = exchanges.values[exchanges.codes[start]];
-    const symbol = symbols.values[symbols.codes[start]];
-    const [market, marketRestarts] = [marketId(exchange, symbol), restartsOf(restarts, exchange, symbol)];
-    const marketEnd = endOfMarket(exchanges.codes, symbols.codes, start, length);
-    while (start < marketEnd) {
-      runs.markets.push(market);
-      runs.numberings.push(numberingAt(trades, start, marketRestarts));
-      start = endOfRun(trades, start, Math.min(marketEnd, start + MAX_SUMMED_ROWS), marketRestarts);
-      runs.ends.push(start);
-    }
-  }
-  return runs;
+function addRunEnds(ends: number[], trades: Trades, { start, end, restarts }: MarketRows): void {
+  for (let row = start; row < end; ends.push(row))
+    row = endOfRun(trades, row, Math.min(end, row + MAX_SUMMED_ROWS), restarts);
 }
 
-function endOfMarket(exchanges: Int32Array, symbols: Int32Array, start: number, limit: number): number {
-  const [exchange, symbol] = [exchanges[start], symbols[start]];
-  let end = start + 1;
-  while (end < limit && symbols[end] === symbol && exchanges[end] === exchange) end++;
-  return end;
+/** Fills in a market's parts, from the one at `firstAt`. Gives the index of the next. */
+function fillParts(
+  parts: MinuteParts,
+  firstAt: number,
+  ends: readonly number[],
+  trades: Trades,
+  run: MarketRows,
+): number {
+  let at = firstAt;
+  for (let start = run.start; start < run.end; start = ends[at++]) {
+    parts.market[at] = run.market;
+    parts.startMicros[at] = minuteOf(trades.times[start]);
+    parts.numbering[at] = numberingAt(trades, start, run.restarts);
+    findPrices(parts, at, trades, start, ends[at]);
+    sumAmounts(parts, at, trades, start, ends[at]);
+  }
+  return at;
+}
+
+function minuteOf(micros: number): number {
+  return Math.floor(micros / MICROS_PER_MINUTE) * MICROS_PER_MINUTE;
 }
 
 function endOfRun(trades: Trades, start: number, limit: number, restarts: readonly number[]): number {
   const { times } = trades;
-  const from = floorTo(times[start], MICROS_PER_MINUTE);
+  const from = minuteOf(times[start]);
   const until = from + MICROS_PER_MINUTE;
   const numbering = numberingAt(trades, start, restarts);
   let end = start + 1;

@@ -1,5 +1,5 @@
 import { integerColumn, numbersOf, wordsOf, type Batch, type Column } from '@tickberg/iceberg';
-import { copyDecimal, dayOf, divideDecimal, type CandleRow } from '@tickberg/schema';
+import { copyDecimal, divideDecimal, MICROS_PER_DAY, type CandleRow } from '@tickberg/schema';
 import type { Candles } from './candles';
 import { marketColumns, marketIdsOf } from './markets';
 
@@ -56,31 +56,45 @@ export function batchOfCandles(
   widthMicros: number,
 ): Batch<keyof CandleRow> {
   const { length, startMicros, volume } = candles;
-  const [ends, days, vwaps] = [new Float64Array(length), new Int32Array(length), new Int32Array(4 * length)];
-  for (let row = 0, at = 0; row < length; row++, at += 4) {
-    ends[row] = startMicros[row] + widthMicros;
-    days[row] = dayOf(startMicros[row]);
-    if ((volume[at] | volume[at + 1] | volume[at + 2] | volume[at + 3]) === 0)
-      copyDecimal(vwaps, row, candles.close, row);
-    else divideDecimal(vwaps, row, candles.quoteVolume, volume, row);
-  }
   const decimals = (words: Int32Array): Column => ({ kind: 'fixed', width: 4, words });
   const columns = {
     ...marketColumns(candles.market),
     window_start: integerColumn(startMicros, 2),
-    window_end: integerColumn(ends, 2),
-    window_date: { kind: 'fixed', width: 1, words: days } as const,
+    window_end: integerColumn(endsOf(startMicros, widthMicros), 2),
+    window_date: { kind: 'fixed', width: 1, words: daysOf(startMicros) } as const,
     open_price: decimals(candles.open),
     high_price: decimals(candles.high),
     low_price: decimals(candles.low),
     close_price: decimals(candles.close),
     volume: decimals(volume),
     trade_count: integerColumn(candles.tradeCount, 2),
-    vwap: decimals(vwaps),
+    vwap: decimals(vwapsOf(candles)),
     quote_volume: decimals(candles.quoteVolume),
     buy_volume: decimals(candles.buyVolume),
     created_at: integerColumn(stamps.createdMicros, 2),
     updated_at: integerColumn(stamps.updatedMicros, 2),
   };
   return { length, columns };
+}
+
+function endsOf(starts: Float64Array, widthMicros: number): Float64Array {
+  const ends = new Float64Array(starts.length);
+  for (let row = 0; row < starts.length; row++) ends[row] = starts[row] + widthMicros;
+  return ends;
+}
+
+function daysOf(starts: Float64Array): Int32Array {
+  const days = new Int32Array(starts.length);
+  for (let row = 0; row < starts.length; row++) days[row] = Math.floor(starts[row] / MICROS_PER_DAY);
+  return days;
+}
+
+function vwapsOf({ length, close, volume, quoteVolume }: Candles): Int32Array {
+  const vwaps = new Int32Array(4 * length);
+  for (let row = 0, at = 0; row < length; row++, at += 4) {
+    if ((volume[at] | volume[at + 1] | volume[at + 2] | volume[at + 3]) === 0)
+      copyDecimal(vwaps, row, close, row);
+    else divideDecimal(vwaps, row, quoteVolume, volume, row);
+  }
+  return vwaps;
 }
