@@ -10,8 +10,8 @@ export const BULK_BATCH_BYTES = 12 << 20;
 const THREADS_FROM_BYTES = 4 << 20;
 /** How many batches may be between bronze and gold, which bounds the memory. */
 const BATCHES_IN_FLIGHT = 3;
-/** A candle step rewrites the day's candles however few trades it takes, so it takes several batches. */
-const BATCHES_A_CANDLE_STEP = 4;
+/** A candle step is four commits however few trades it takes, so it takes several batches. */
+const BATCHES_A_CANDLE_STEP = 3;
 
 /** For loading in bulk: the layers work at once, each on the next batch as soon as the one before has committed it. */
 export class Conveyor {

@@ -144,5 +144,6 @@ test('a look-back that starts inside a window recomputes all of it, and can be r
   await lookBack();
   expect(await lake.rows('gold_ohlcv_1m', 'window_start')).toEqual(rows);
   await deleteAll(TIMEFRAMES[0].table);
-  expect(await lookBack()).toEqual([2, 0, 0, 0]);
+  // A day that the table lacks is written whole.
+  expect(await lookBack()).toEqual([3, 0, 0, 0]);
 });

@@ -3,7 +3,7 @@ import { BatchCache, type Batch, type Column, type Written } from '@tickberg/ice
 import { exchangeOfTable } from '@tickberg/schema';
 
 /** A few batches of each layer. */
-const CACHE_BYTES = 100 << 20;
+const CACHE_BYTES = 128 << 20;
 /** Smaller arrays are copied: they may be slices of Node's own pool. */
 const MOVED_FROM_BYTES = 1 << 16;
 
