@@ -1,10 +1,11 @@
 import { BatchCache } from './batch-cache';
 import type { Catalog, CatalogEntry, TableName } from './catalog/catalog';
 import { systemChance, type Chance } from './chance';
+import type { Batch } from './columns/column';
 import { IcebergError, isIcebergError } from './error';
 import { Lru } from './lru';
 import { parquetCodec, type Codec } from './parquet/codec';
-import type { ManifestFile, StoredEntry } from './spec/manifest';
+import type { ManifestEntry, ManifestFile, StoredEntry } from './spec/manifest';
 import { currentSnapshot, type Snapshot, type TableCreation, type TableMetadata } from './spec/metadata';
 import type { PartitionSpec } from './spec/partition';
 import type { Field, Schema } from './spec/schema';
@@ -30,6 +31,8 @@ export const WAS_RELOCATED_PROPERTY = 'tickberg.was-relocated';
 const MAX_CREATE_ATTEMPTS = 3;
 /** An entry with its statistics takes some 10 KB. */
 const CACHED_MANIFEST_ENTRIES = 600;
+const CACHED_PARTITION_ENTRIES = 200;
+const DECODED_FILE_BYTES = 16 << 20;
 const CACHED_MANIFEST_RANGES = 5000;
 const CACHED_DELETED_POSITIONS = 2_000_000;
 const CACHED_DELETED_KEYS = 500_000;
@@ -42,7 +45,11 @@ export class Warehouse {
   readonly chance: Chance;
   readonly codec: Codec;
   readonly batches: BatchCache;
+  /** Small files that queries have read. */
+  readonly decodedFiles = new Lru<readonly Batch[]>(DECODED_FILE_BYTES);
   readonly manifests: Lru<readonly StoredEntry[]>;
+  /** A large manifest's live entries in the partitions that a filter allows. */
+  readonly partitionEntries = new Lru<readonly ManifestEntry[]>(CACHED_PARTITION_ENTRIES);
   /** The least and greatest value of a column in all of a manifest's files. */
   readonly manifestRanges = new Lru<readonly [number, number]>(CACHED_MANIFEST_RANGES);
   readonly manifestLists = new Lru<readonly ManifestFile[]>(64);

@@ -2,6 +2,7 @@ import { constantColumn } from '../columns/build';
 import type { Batch } from '../columns/column';
 import { concatBatches } from '../columns/concat';
 import { unreadable } from '../error';
+import { filterRows, withTested } from '../scan/filter';
 import type { Field } from '../spec/schema';
 import type { Codec } from './codec';
 import type { EncodedFile } from './encoder';
@@ -22,16 +23,16 @@ export function memoryCodec(): Codec {
   };
   return {
     encode: (batch, fields) => Promise.resolve(encode(batch, fields)),
-    async *decode(source, fields, path) {
+    async *decode(source, fields, path, conditions = []) {
       const bytes = Buffer.from(await source.read(0, source.sizeBytes));
       const batch = bytes.length < 4 ? undefined : files.at(bytes.readUInt32LE());
       if (batch === undefined || bytes.length !== 4 + BYTES_A_ROW * batch.length)
         throw unreadable(path, 'it is cut short');
       const { length, columns } = batch;
-      const wanted = fields.map(
+      const wanted = withTested(fields, conditions).map(
         ({ name, type }) => [name, columns[name] ?? constantColumn(type, null, length)] as const,
       );
-      yield { length, columns: Object.fromEntries(wanted) };
+      yield filterRows({ length, columns: Object.fromEntries(wanted) }, fields, conditions);
     },
     newBuilder(fields) {
       const parts: Batch[] = [];

@@ -1,8 +1,8 @@
-import type { Batch, Column } from '../columns/column';
-import { dictionaryOf, numbersOf, valueAt } from '../columns/read';
-import { rowsWhere, takeRows } from '../columns/take';
+import type { Batch, Column, FixedColumn } from '../columns/column';
+import { dictionaryOf, valueAt } from '../columns/read';
 import { compareScalars } from '../spec/bounds';
 import { type Field, type Scalar } from '../spec/schema';
+import { keepRows } from './keep-rows';
 
 /** Both ends are included; a missing end is open. Null is in no range. */
 export interface Range {
@@ -14,6 +14,24 @@ export interface Range {
 export type Filter<Name extends string = string> = Partial<
   Record<Name, Range | readonly Scalar[] | undefined>
 >;
+
+/** What a filter asks of one column. */
+export interface Condition {
+  readonly field: Field;
+  readonly ranges: readonly Range[];
+}
+
+export function conditionsOf(filter: Filter, fieldNamed: (name: string) => Field): Condition[] {
+  return Object.entries(filter).flatMap(([name, condition]) =>
+    condition === undefined ? [] : [{ field: fieldNamed(name), ranges: rangesOf(condition) }],
+  );
+}
+
+/** The fields, and those that the conditions need besides. */
+export function withTested(fields: readonly Field[], conditions: readonly Condition[]): Field[] {
+  const all = [...fields, ...conditions.map(({ field }) => field)];
+  return [...new Map(all.map((field) => [field.id, field])).values()];
+}
 
 export function rangesOf(condition: Range | readonly Scalar[]): Range[] {
   return 'length' in condition ? condition.map((value) => ({ min: value, max: value })) : [condition];
@@ -31,41 +49,82 @@ export function overlapsAny(
   );
 }
 
-export function filterRows(batch: Batch, fields: readonly Field[], filter: Filter): Batch {
-  const tests = fields.flatMap((field) => {
-    const condition = filter[field.name];
-    return condition === undefined ? [] : [rowTest(batch, field, rangesOf(condition))];
-  });
-  if (tests.length === 0) return batch;
-  const passes = tests.reduce((first, second) => (row) => first(row) && second(row));
-  return takeRows(batch, rowsWhere(batch.length, passes));
+/** Whether every value between the bounds is in one of the ranges. */
+export function holdsThroughout(
+  ranges: readonly Range[],
+  lower: Scalar | undefined,
+  upper: Scalar | undefined,
+): boolean {
+  if (lower === undefined || upper === undefined) return false;
+  return ranges.some((range) => overlapsAny([range], lower, lower) && overlapsAny([range], upper, upper));
 }
 
-function rowTest(batch: Batch, { name, type }: Field, ranges: readonly Range[]): (row: number) => boolean {
-  const column = batch.columns[name];
+/** These fields of the rows that pass. */
+export function filterRows(batch: Batch, fields: readonly Field[], conditions: readonly Condition[]): Batch {
+  const columns = Object.fromEntries(fields.map(({ name }) => [name, batch.columns[name]]));
+  return keepRows({ length: batch.length, columns }, passingRows(batch, conditions));
+}
+
+/** In ascending order. Undefined, for all, when there are no conditions. */
+export function passingRows(
+  { length, columns }: Batch,
+  conditions: readonly Condition[],
+): Int32Array | undefined {
+  if (conditions.length === 0) return undefined;
+  let rows: Int32Array = new Int32Array(length);
+  for (let row = 0; row < length; row++) rows[row] = row;
+  for (const condition of conditions)
+    rows = rows.subarray(0, narrow(rows, columns[condition.field.name], condition));
+  return rows;
+}
+
+/** Moves the rows that pass to the front, and gives their count. */
+function narrow(rows: Int32Array, column: Column, { field: { type }, ranges }: Condition): number {
   if (type === 'string') {
     const { codes, values, nulls } = dictionaryOf(column);
-    const passing = values.map((value) => overlapsAny(ranges, value, value));
-    return (row) => passing[codes[row]] && nulls?.[row] !== 1;
+    const passing = Uint8Array.from(values, (value) => Number(overlapsAny(ranges, value, value)));
+    return narrowByCode(rows, codes, nulls, passing);
   }
   const isInteger = typeof type === 'string' && /^(int|long|date|timestamp)/.test(type);
-  const numbers = isInteger && ranges.length === 1 ? exactNumbersOf(column) : undefined;
-  if (numbers !== undefined) {
-    const min = Number(ranges[0].min ?? -Infinity);
-    const max = Number(ranges[0].max ?? Infinity);
-    return (row) => numbers[row] >= min && numbers[row] <= max;
+  if (isInteger && column.kind === 'fixed' && ranges.length === 1) {
+    const [{ min, max }] = ranges;
+    // A long that a number rounds still falls on the right side of an end that is exact.
+    if ([min, max].every((end) => end === undefined || Number.isSafeInteger(end)))
+      return narrowByNumber(rows, column, Number(min ?? -Infinity), Number(max ?? Infinity));
   }
-  return (row) => {
+  let count = 0;
+  for (const row of rows) {
     const value = valueAt(column, type, row) as Scalar | null;
-    return value !== null && overlapsAny(ranges, value, value);
-  };
+    if (value !== null && overlapsAny(ranges, value, value)) rows[count++] = row;
+  }
+  return count;
 }
 
-function exactNumbersOf(column: Column): Float64Array | undefined {
-  try {
-    return numbersOf(column);
-  } catch (error) {
-    if (error instanceof RangeError) return undefined;
-    throw error;
+function narrowByCode(
+  rows: Int32Array,
+  codes: Int32Array,
+  nulls: Uint8Array | undefined,
+  passing: Uint8Array,
+): number {
+  let count = 0;
+  for (let index = 0; index < rows.length; index++) {
+    const row = rows[index];
+    if (nulls?.[row] !== 1 && passing[codes[row]] === 1) rows[count++] = row;
   }
+  return count;
+}
+
+function narrowByNumber(
+  rows: Int32Array,
+  { words, width, nulls }: FixedColumn,
+  min: number,
+  max: number,
+): number {
+  let count = 0;
+  for (let index = 0; index < rows.length; index++) {
+    const row = rows[index];
+    const value = width === 1 ? words[row] : words[2 * row + 1] * 2 ** 32 + (words[2 * row] >>> 0);
+    if (value >= min && value <= max && nulls?.[row] !== 1) rows[count++] = row;
+  }
+  return count;
 }

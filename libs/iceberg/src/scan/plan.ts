@@ -16,6 +16,8 @@ import { DeleteIndex } from './delete-index';
 import type { Filter } from './filter';
 import { Pruner } from './prune';
 
+const LARGE_MANIFEST_ENTRIES = 64;
+
 /** A data file to read. */
 export interface FileTask {
   readonly file: DataFile;
@@ -49,11 +51,7 @@ export async function* filesByManifest(table: Table, options: PlanOptions = {}):
   const index = await deleteIndexOf(table, after, pruner);
   for (const manifest of await manifestsOf(table)) {
     if (manifest.content !== Content.data || !mayHoldNewFiles(manifest, after, pruner)) continue;
-    const entries = await liveEntriesOf(table, manifest);
-    pruner.remember(
-      manifest,
-      entries.map(({ data_file: file }) => file),
-    );
+    const entries = await candidatesIn(table, manifest, pruner);
     const tasks: FileTask[] = [];
     for (const { data_file: file, sequence_number: sequenceNumber } of entries) {
       if (sequenceNumber <= after || !pruner.fileMayMatch(file)) continue;
@@ -62,6 +60,29 @@ export async function* filesByManifest(table: Table, options: PlanOptions = {}):
     }
     yield tasks;
   }
+}
+
+/** The live entries that may match. A year's manifest is not gone through again for each question about today. */
+async function candidatesIn(
+  table: Table,
+  manifest: ManifestFile,
+  pruner: Pruner,
+): Promise<readonly ManifestEntry[]> {
+  const { partitionEntries } = table.warehouse;
+  const isLarge = liveFileCount(manifest) >= LARGE_MANIFEST_ENTRIES;
+  const partitions = isLarge ? pruner.partitionsKey(manifest.partition_spec_id) : undefined;
+  const key = partitions && `${manifest.manifest_path}#${partitions}`;
+  const known = key === undefined ? undefined : partitionEntries.get(key);
+  if (known !== undefined) return known;
+  const entries = await liveEntriesOf(table, manifest);
+  pruner.remember(
+    manifest,
+    entries.map(({ data_file: file }) => file),
+  );
+  if (key === undefined) return entries;
+  const candidates = entries.filter(({ data_file: file }) => pruner.partitionMayMatch(file));
+  partitionEntries.set(key, candidates, 1 + candidates.length);
+  return candidates;
 }
 
 /** The delete files committed after a sequence number. Earlier ones cannot apply to any later data file. */

@@ -1,9 +1,10 @@
 import { decodeBound } from '../spec/bounds';
+import { stringifyExactJson } from '../spec/json';
 import { statistic, type DataFile, type ManifestFile } from '../spec/manifest';
 import { orderedTransform, partitionType } from '../spec/partition';
 import { isDecimal, type Field, type FieldType, type Scalar } from '../spec/schema';
 import type { Table } from '../table';
-import { overlapsAny, rangesOf, type Filter, type Range } from './filter';
+import { conditionsOf, overlapsAny, rangesOf, type Condition, type Filter, type Range } from './filter';
 
 interface PartitionCondition {
   readonly index: number;
@@ -13,16 +14,14 @@ interface PartitionCondition {
 
 /** Rules out manifests and files that cannot hold a row that passes the filter. */
 export class Pruner {
-  private readonly columns: readonly { field: Field; ranges: Range[] }[];
+  private readonly columns: readonly Condition[];
   private readonly bySpec = new Map<number, PartitionCondition[]>();
 
   constructor(
     private readonly table: Table,
     filter: Filter,
   ) {
-    this.columns = Object.entries(filter).flatMap(([name, condition]) =>
-      condition === undefined ? [] : [{ field: table.field(name), ranges: rangesOf(condition) }],
-    );
+    this.columns = conditionsOf(filter, (name) => table.field(name));
   }
 
   manifestMayMatch(manifest: ManifestFile): boolean {
@@ -46,7 +45,7 @@ export class Pruner {
   remember(manifest: ManifestFile, files: readonly DataFile[]): void {
     const { manifestRanges } = this.table.warehouse;
     for (const { field } of this.columns) {
-      if (manifestRanges.get(rangeKey(manifest, field)) !== undefined) continue;
+      if (field.type === 'string' || manifestRanges.get(rangeKey(manifest, field)) !== undefined) continue;
       const bounds = files.flatMap((file) => columnBounds(file, field));
       if (!bounds.every((bound) => typeof bound === 'number')) continue;
       const sorted = Float64Array.from(bounds).sort();
@@ -54,12 +53,22 @@ export class Pruner {
     }
   }
 
+  /** Equal for filters that allow the same partitions of a spec, and undefined for one that allows all. */
+  partitionsKey(specId: number): string | undefined {
+    const conditions = this.partitionConditions(specId);
+    return conditions.length === 0 ? undefined : stringifyExactJson(conditions);
+  }
+
+  partitionMayMatch(file: DataFile): boolean {
+    return this.partitionConditions(file.spec_id).every(({ index, ranges }) => {
+      const value = file.partition[index];
+      return value !== null && overlapsAny(ranges, value, value);
+    });
+  }
+
   fileMayMatch(file: DataFile): boolean {
     return (
-      this.partitionConditions(file.spec_id).every(({ index, ranges }) => {
-        const value = file.partition[index];
-        return value !== null && overlapsAny(ranges, value, value);
-      }) &&
+      this.partitionMayMatch(file) &&
       this.columns.every(({ field, ranges }) => {
         if (statistic(file.null_value_counts, field) === file.record_count) return false;
         return overlapsAny(ranges, ...columnBounds(file, field));

@@ -4,15 +4,17 @@ import { Content } from '../spec/manifest';
 import type { Field } from '../spec/schema';
 import type { Table } from '../table';
 import { equalityDeletes, isDeletedByValue } from './equality-deletes';
-import { filterRows, type Filter } from './filter';
+import { conditionsOf, filterRows, withTested, type Filter } from './filter';
 import { planFiles, type FileTask } from './plan';
 import { deletedPositions } from './position-deletes';
-import { storedBatches } from './stored';
+import { keptBatches, storedBatches } from './stored';
 
 export interface ReadOptions<Name extends string> {
   /** Every column when left out. */
   readonly columns?: readonly Name[];
   readonly filter?: Filter;
+  /** Keeps small files decoded, within a bound, for a read that is likely to be repeated. */
+  readonly keepsFiles?: boolean;
 }
 
 /** The table's matching rows, in no promised order. No batch is empty. */
@@ -27,14 +29,24 @@ export async function* scanTable<Name extends string = string>(
 export async function* readFile<Name extends string = string>(
   table: Table,
   task: FileTask,
-  { columns, filter = {} }: ReadOptions<Name> = {},
+  { columns, filter = {}, keepsFiles = false }: ReadOptions<Name> = {},
 ): AsyncGenerator<Batch<Name>> {
-  const wanted = columns ?? table.schema.fields.map(({ name }) => name);
-  const filtered = Object.keys(filter).filter((name) => filter[name] !== undefined);
-  const fields = [...new Set([...wanted, ...filtered])].map((name) => table.field(name));
-  for await (const live of liveBatches(table, task, fields)) {
-    const batch = filterRows(live, fields, filter);
-    if (batch.length > 0) yield project(batch, wanted);
+  const fields = columns?.map((name) => table.field(name)) ?? table.schema.fields;
+  const conditions = conditionsOf(filter, (name) => table.field(name));
+  if (task.deletes.length === 0) {
+    for await (const batch of (keepsFiles ? keptBatches : storedBatches)(
+      table,
+      task.file,
+      fields,
+      conditions,
+    ))
+      if (batch.length > 0) yield batch;
+    return;
+  }
+  // Deletes go by position, so they come before the filter.
+  for await (const live of liveBatches(table, task, withTested(fields, conditions))) {
+    const batch = filterRows(live, fields, conditions);
+    if (batch.length > 0) yield batch;
   }
 }
 
@@ -64,7 +76,7 @@ async function* liveBatches(table: Table, task: FileTask, fields: readonly Field
       byPosition?.[firstPosition + row] !== 1 &&
       !byValue.some((group) => isDeletedByValue(group, stored, row));
     const batch = project(stored, names);
-    yield task.deletes.length === 0 ? batch : takeRows(batch, rowsWhere(batch.length, isLive));
+    yield takeRows(batch, rowsWhere(batch.length, isLive));
     firstPosition += stored.length;
   }
 }

@@ -1,30 +1,57 @@
-import type { Batch } from '../columns/column';
+import { byteSizeOf, type Batch } from '../columns/column';
 import { IcebergError } from '../error';
 import { openSource } from '../parquet/source';
 import type { DataFile } from '../spec/manifest';
 import { isList, type Field } from '../spec/schema';
 import type { Table } from '../table';
+import { filterRows, withTested, type Condition } from './filter';
 
-/** Every row of a data or delete file, in order, with at least the given columns. */
+/** A file of more rows is never kept decoded: a filter saves more there. */
+const MAX_KEPT_ROWS = 32_768;
+
+/** These fields of a data or delete file's rows, or of those that meet the conditions, in order. */
 export async function* storedBatches(
   table: Table,
   file: DataFile,
   fields: readonly Field[],
+  conditions: readonly Condition[] = [],
 ): AsyncGenerator<Batch> {
   const { batches, storage, codec } = table.warehouse;
   const cached = batches.get(file.file_path);
   if (
     cached !== undefined &&
-    fields.every((field) => field.name in cached.columns && isUnchanged(table, field))
+    withTested(fields, conditions).every((field) => field.name in cached.columns && isUnchanged(table, field))
   ) {
-    yield cached;
+    yield filterRows(cached, fields, conditions);
     return;
   }
   if (file.file_format.toUpperCase() !== 'PARQUET') {
     throw new IcebergError('unsupported', `${file.file_path} is ${file.file_format}; only Parquet is read.`);
   }
   const source = await openSource(storage, file.file_path, file.file_size_in_bytes);
-  yield* codec.decode(source, fields, file.file_path);
+  yield* codec.decode(source, fields, file.file_path, conditions);
+}
+
+/** The same, but a small file stays decoded for the next time. */
+export async function* keptBatches(
+  table: Table,
+  file: DataFile,
+  fields: readonly Field[],
+  conditions: readonly Condition[] = [],
+): AsyncGenerator<Batch> {
+  if (file.record_count > MAX_KEPT_ROWS) return yield* storedBatches(table, file, fields, conditions);
+  const { decodedFiles } = table.warehouse;
+  const needed = withTested(fields, conditions);
+  const key = JSON.stringify([file.file_path, needed.map(({ id, name, type }) => [id, name, type])]);
+  let batches = decodedFiles.get(key);
+  if (batches === undefined) {
+    const decoded: Batch[] = [];
+    for await (const batch of storedBatches(table, file, needed)) decoded.push(batch);
+    // A batch of a few rows is mostly the objects around its arrays.
+    const bytes = decoded.reduce((sum, batch) => sum + byteSizeOf(batch) + 512 * needed.length, key.length);
+    decodedFiles.set(key, (batches = decoded), bytes);
+  }
+  for (const batch of batches) yield filterRows(batch, fields, conditions);
 }
 
 /** Cached columns go by name, which is safe only while the name has never meant anything else. */

@@ -1,0 +1,38 @@
+import { mapColumns, type Batch, type Column } from '../columns/column';
+import { takeRows } from '../columns/take';
+
+/** A view of fewer rows than this share would keep too much else alive. */
+const LEAST_VIEWED_SHARE = 1 / 4;
+
+/** The given rows, which are in ascending order, or all of them. A long unbroken stretch is not copied. */
+export function keepRows(batch: Batch, rows: Int32Array | undefined): Batch {
+  if (rows === undefined || rows.length === batch.length) return batch;
+  const [from, to] = [rows[0], rows[rows.length - 1] + 1];
+  if (to - from !== rows.length || rows.length < LEAST_VIEWED_SHARE * batch.length)
+    return takeRows(batch, rows);
+  return viewOfRows(batch, from, to);
+}
+
+/** The rows from `from` up to `to`, sharing the batch's arrays. */
+export function viewOfRows(batch: Batch, from: number, to: number): Batch {
+  return mapColumns(batch, to - from, (column) => viewOfColumn(column, from, to));
+}
+
+function viewOfColumn(column: Column, from: number, to: number): Column {
+  const nulls = column.nulls?.subarray(from, to);
+  if (column.kind === 'fixed')
+    return { ...column, words: column.words.subarray(from * column.width, to * column.width), nulls };
+  if (column.kind === 'dictionary') return { ...column, codes: column.codes.subarray(from, to), nulls };
+  const [start, end] = [column.offsets[from], column.offsets[to]];
+  const offsets = lowered(column.offsets.subarray(from, to + 1), start);
+  return column.kind === 'bytes'
+    ? { kind: 'bytes', offsets, bytes: column.bytes.subarray(start, end), nulls }
+    : { kind: 'list', offsets, items: viewOfColumn(column.items, start, end), nulls };
+}
+
+function lowered(offsets: Int32Array, by: number): Int32Array {
+  if (by === 0) return offsets;
+  const result = new Int32Array(offsets.length);
+  for (let row = 0; row < offsets.length; row++) result[row] = offsets[row] - by;
+  return result;
+}
