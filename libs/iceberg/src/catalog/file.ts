@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { link, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
-import { IcebergError, isIcebergError, unreadable } from '../error';
+import { readdirSync, readFileSync } from 'node:fs';
+import { link, rename, unlink, writeFile } from 'node:fs/promises';
+import { setImmediate } from 'node:timers/promises';
+import { IcebergError, unreadable } from '../error';
 import { parseExactJson, stringifyExactJson } from '../spec/json';
 import { newTableMetadata, toTableMetadata, type TableCreation, type TableMetadata } from '../spec/metadata';
 import { applyUpdate, meets, type TableRequirement, type TableUpdate } from '../spec/update';
@@ -15,7 +17,10 @@ interface Version {
   readonly metadata: TableMetadata;
 }
 
-/** Tables in folders, as Iceberg's Hadoop catalog lays them out. */
+/**
+ * Tables in folders, as Iceberg's Hadoop catalog lays them out. It reads on this thread, after letting other work
+ * have a turn: a short listing and one small file take less time than the trips to the thread pool would.
+ */
 export class FileCatalog implements Catalog {
   private readonly lastRead = new Map<string, Version>();
 
@@ -26,9 +31,9 @@ export class FileCatalog implements Catalog {
   ) {}
 
   async listTables(namespace: string): Promise<string[]> {
-    const names = (await listFolder(`${this.root}/${namespace}`)).sort();
-    const versions = await Promise.all(names.map((name) => versionsIn(this.locationOf({ namespace, name }))));
-    return names.filter((_, index) => versions[index].length > 0);
+    await setImmediate();
+    const names = listFolder(`${this.root}/${namespace}`).sort();
+    return names.filter((name) => versionsIn(this.locationOf({ namespace, name })).length > 0);
   }
 
   async loadTable(table: TableName): Promise<CatalogEntry | undefined> {
@@ -39,8 +44,7 @@ export class FileCatalog implements Catalog {
 
   async createTable(table: TableName, creation: TableCreation): Promise<CatalogEntry> {
     const location = this.locationOf(table);
-    if ((await versionsIn(location)).length > 0)
-      throw new IcebergError('conflict', `${table.name} already exists.`);
+    if (versionsIn(location).length > 0) throw new IcebergError('conflict', `${table.name} already exists.`);
     return this.publish(location, 1, newTableMetadata(creation, location, this.nowMs()));
   }
 
@@ -76,15 +80,17 @@ export class FileCatalog implements Catalog {
 
   /** The listing decides which version is newest: `version-hint.text` is only a hint, for other readers. */
   private async newest(location: string): Promise<Version | undefined> {
-    const number = (await versionsIn(location)).at(-1);
+    await setImmediate();
+    const number = versionsIn(location).at(-1);
     if (number === undefined) return undefined;
     const path = versionPath(location, number);
-    const bytes = await readFile(path).catch((error: unknown) => fileError('read', path, error));
-    if (bytes instanceof IcebergError) {
-      const isSuperseded =
-        isIcebergError(bytes, 'not-found') && (await versionsIn(location)).at(-1) !== number;
+    let bytes: Buffer;
+    try {
+      bytes = readFileSync(path);
+    } catch (error) {
+      const isSuperseded = errorCode(error) === 'ENOENT' && versionsIn(location).at(-1) !== number;
       if (isSuperseded) return this.newest(location);
-      throw bytes;
+      throw fileError('read', path, error);
     }
     const known = this.lastRead.get(location);
     const version = {
@@ -110,7 +116,7 @@ export class FileCatalog implements Catalog {
         throw new IcebergError('conflict', `Another writer made ${path}.`, error);
       throw fileError('write', path, error);
     } finally {
-      await rm(draft, { force: true }).catch(() => undefined);
+      await unlink(draft).catch(() => undefined);
     }
     const newest = await settle(location, number).catch((error: unknown) => {
       throw new IcebergError('commit-unknown', fileError('finish', path, error).message, error);
@@ -128,31 +134,44 @@ export class FileCatalog implements Catalog {
 async function settle(location: string, linked: number): Promise<number> {
   const folder = `${location}/metadata`;
   await syncFolder(folder);
-  const versions = await versionsIn(location);
+  const versions = versionsIn(location);
   const newest = versions.at(-1) ?? linked;
-  for (const old of versions.filter((version) => version <= newest - KEPT_VERSIONS)) {
-    await rm(versionPath(location, old), { force: true });
+  const old = versions.filter((version) => version <= newest - KEPT_VERSIONS);
+  await Promise.all([deleteVersions(location, old), writeHint(folder, newest)]);
+  return newest;
+}
+
+async function deleteVersions(location: string, numbers: readonly number[]): Promise<void> {
+  for (const number of numbers) {
+    await unlink(versionPath(location, number)).catch((error: unknown) => {
+      if (errorCode(error) !== 'ENOENT') throw error;
+    });
   }
+}
+
+async function writeHint(folder: string, newest: number): Promise<void> {
   const draft = `${folder}/${randomUUID()}.tmp`;
   await writeFile(draft, String(newest));
   await rename(draft, `${folder}/version-hint.text`);
-  return newest;
 }
 
 function versionPath(location: string, number: number): string {
   return `${location}/metadata/v${number}.metadata.json`;
 }
 
-async function versionsIn(location: string): Promise<number[]> {
-  const names = await listFolder(`${location}/metadata`);
-  return names
+function versionsIn(location: string): number[] {
+  return listFolder(`${location}/metadata`)
     .flatMap((name) => /^v(\d+)\.metadata\.json$/.exec(name)?.[1] ?? [])
     .map(Number)
     .sort((a, b) => a - b);
 }
 
-async function listFolder(path: string): Promise<string[]> {
-  return (await readdir(path).catch(unlessGone(path))) ?? [];
+function listFolder(path: string): string[] {
+  try {
+    return readdirSync(path);
+  } catch (error) {
+    return unlessGone(path)(error) ?? [];
+  }
 }
 
 function parse(bytes: Buffer, path: string): TableMetadata {

@@ -27,8 +27,8 @@ export class LocalStorage implements Storage {
 
   async write(path: string, bytes: Uint8Array): Promise<void> {
     try {
-      await writeSynced(localPath(path), bytes);
-      await syncFolder(dirname(localPath(path)));
+      // The name is in its folder once the file is open, so the two syncs need not wait for each other.
+      await writeSynced(localPath(path), bytes, () => syncFolder(dirname(localPath(path))));
     } catch (error) {
       throw fileError('write', path, error);
     }
@@ -72,7 +72,12 @@ export function unlessGone(path: string): (error: unknown) => undefined {
   };
 }
 
-export async function writeSynced(path: string, bytes: Uint8Array | string): Promise<void> {
+/** `alongside` runs while the file is being synced. */
+export async function writeSynced(
+  path: string,
+  bytes: Uint8Array | string,
+  alongside?: () => Promise<void>,
+): Promise<void> {
   const file = await open(path, 'wx').catch(async (error: unknown) => {
     if (errorCode(error) !== 'ENOENT') throw error;
     await makeFolder(dirname(path));
@@ -80,7 +85,7 @@ export async function writeSynced(path: string, bytes: Uint8Array | string): Pro
   });
   try {
     await file.writeFile(bytes);
-    await file.sync();
+    await Promise.all([file.sync(), alongside?.()]);
   } finally {
     await file.close();
   }

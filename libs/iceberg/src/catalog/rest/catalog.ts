@@ -15,6 +15,8 @@ const PAGE_SIZE = 100;
 /** Tables in a catalog that speaks Iceberg's REST protocol. Nothing is asked of it until the first call. */
 export class RestCatalog implements Catalog {
   private readonly transport: Transport;
+  /** The catalog is asked at every load, but a reply that has not changed is not parsed again. */
+  private readonly lastLoaded = new Map<string, { tag: string | undefined; entry: CatalogEntry }>();
   private client: Promise<IcebergRestCatalog> | undefined;
 
   constructor(private readonly options: RestOptions) {
@@ -35,10 +37,16 @@ export class RestCatalog implements Catalog {
   }
 
   async loadTable(table: TableName): Promise<CatalogEntry | undefined> {
-    const metadata = await this.find((client) =>
-      client.loadTable({ namespace: [table.namespace], name: table.name }),
+    const key = `${table.namespace}.${table.name}`;
+    const known = this.lastLoaded.get(key);
+    const result = await this.find((client) =>
+      client.loadTableResult({ namespace: [table.namespace], name: table.name }, { ifNoneMatch: known?.tag }),
     );
-    return metadata && entryOf(table, metadata);
+    if (result === null) return known?.entry;
+    if (result?.metadata === undefined) return undefined;
+    const entry = entryOf(table, result.metadata);
+    this.lastLoaded.set(key, { tag: result.etag ?? undefined, entry });
+    return entry;
   }
 
   async createTable(table: TableName, creation: TableCreation): Promise<CatalogEntry> {

@@ -19,5 +19,6 @@ export function marked(value: unknown): unknown {
 }
 
 export function unmarked(value: unknown): unknown {
-  return parseExactJson(unmarkJson(JSON.stringify(value ?? null)));
+  const text = JSON.stringify(value ?? null);
+  return text.includes(MARK) ? parseExactJson(unmarkJson(text)) : value;
 }

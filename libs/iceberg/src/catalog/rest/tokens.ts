@@ -64,8 +64,10 @@ export class Tokens {
       client_secret: credential.slice(colon + 1),
       scope: this.options.scope ?? 'catalog',
     });
+    const headers = { 'content-type': 'application/x-www-form-urlencoded' };
+    const request = { method: 'POST', headers, body: body.toString() };
     const askedMs = this.nowMs();
-    const { status, text } = await exchange(this.url, { method: 'POST', body }, this.options.timeoutMs).catch(
+    const { status, text } = await exchange(this.url, request, this.options.timeoutMs).catch(
       (error: unknown) => {
         throw this.failure(`could not be reached (${messageOf(error)})`);
       },

@@ -1,8 +1,9 @@
+import { hash } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
 import { serviceAddress } from '../../address';
 import { IcebergError, type IcebergErrorKind } from '../../error';
-import { parseExactJson } from '../../spec/json';
-import { exchange, NoReply, objectIn, type Reply } from './http';
+import { mayHoldLong, parseExactJson } from '../../spec/json';
+import { exchange, NoReply, objectIn, type HttpRequest, type Reply } from './http';
 import { stringifyMarked, unmarkJson } from './longs';
 import type { RestOptions } from './options';
 import { Tokens } from './tokens';
@@ -22,10 +23,13 @@ export class Transport {
     this.tokens = new Tokens(options, this.address);
   }
 
-  async fetch(url: string, request: RequestInit = {}): Promise<Response> {
+  /** Few catalogs tag their replies, so the tag here is a hash of the text. A known one gives 304. */
+  async fetch(url: string, given: RequestInit = {}): Promise<Response> {
+    const { 'If-None-Match': knownTag, ...headers } = (given.headers ?? {}) as Record<string, string>;
+    const body = typeof given.body === 'string' ? unmarkJson(given.body) : undefined;
+    const request = { method: given.method, headers, body };
     const isWrite = request.method === 'POST';
-    const body = typeof request.body === 'string' ? unmarkJson(request.body) : undefined;
-    const reply = await (isWrite ? this.send(url, { ...request, body }) : this.read(url, request));
+    const reply = await (isWrite ? this.send(url, request) : this.read(url, request));
     if (reply instanceof NoReply) {
       const kind = isWrite && reply.mayHaveArrived ? 'commit-unknown' : 'unavailable';
       // A catalog reads table metadata from storage, and hangs while that is down.
@@ -33,13 +37,15 @@ export class Transport {
       throw this.failure(kind, `did not answer (${reply.message}). Check catalog.uri${storage}`, reply);
     }
     if (reply.status >= 300) throw this.refusal(reply, isWrite);
+    const tag = hash('sha256', reply.text, 'base64');
+    if (tag === knownTag) return responseOf(304, '', tag);
     const json = objectIn(reply.text, parseExactJson);
     if (json === undefined)
       throw this.failure(
         isWrite ? 'commit-unknown' : 'unavailable',
         'did not answer in JSON. Check catalog.uri',
       );
-    return new Response(stringifyMarked(json), { headers: { 'content-type': 'application/json' } });
+    return responseOf(200, mayHoldLong(reply.text) ? stringifyMarked(json) : reply.text, tag);
   }
 
   failure(kind: IcebergErrorKind, what: string, cause?: unknown): IcebergError {
@@ -47,7 +53,7 @@ export class Transport {
   }
 
   /** Only reads are repeated here. Whether a write landed is for its caller to find out. */
-  private async read(url: string, request: RequestInit): Promise<Reply | NoReply> {
+  private async read(url: string, request: HttpRequest): Promise<Reply | NoReply> {
     for (const pauseMs of READ_PAUSES_MS) {
       const reply = await this.send(url, request);
       const isPassing =
@@ -58,10 +64,10 @@ export class Transport {
     return this.send(url, request);
   }
 
-  private async send(url: string, request: RequestInit, mayRenew = true): Promise<Reply | NoReply> {
+  private async send(url: string, request: HttpRequest, mayRenew = true): Promise<Reply | NoReply> {
     const token = await this.tokens.current();
     const headers = {
-      ...(request.headers as Record<string, string>),
+      ...request.headers,
       ...(token && { authorization: `Bearer ${token}` }),
     };
     const reply = await exchange(url, { ...request, headers }, this.options.timeoutMs).catch(
@@ -87,6 +93,15 @@ export class Transport {
       `${answered}. Check catalog.uri, and the catalog's log`,
     );
   }
+}
+
+/** The part of a Response that iceberg-js uses. A real one would load all of `fetch`. */
+function responseOf(status: number, text: string, tag: string): Response {
+  const headers = new Map([
+    ['content-type', 'application/json'],
+    ['etag', tag],
+  ]);
+  return { status, ok: status === 200, headers, text: () => Promise.resolve(text) } as unknown as Response;
 }
 
 function detailOf({ text }: Reply): string {
