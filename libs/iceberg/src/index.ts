@@ -39,6 +39,7 @@ export { viewOfRows } from './scan/keep-rows';
 export { filesByManifest, manifestsOf, planFiles, type FileTask, type PlanOptions } from './scan/plan';
 export { columnBounds } from './scan/prune';
 export { liveRowCount, readFile, scanTable } from './scan/read';
+export { valueReader } from './scan/value-reader';
 export type { DataFile } from './spec/manifest';
 export type { Properties, Snapshot, TableCreation } from './spec/metadata';
 export { FIRST_PARTITION_FIELD_ID } from './spec/partition';

@@ -50,14 +50,20 @@ export async function queryCandles(lakehouse: Lakehouse, query: CandleQuery): Pr
     );
   const asOf = await resolveAsOf(lakehouse, query.asOf);
   const view = await asOf.view(stored.table);
-  const market = await resolveMarketAsOf(lakehouse, query, asOf, view);
+  const { symbol, exchange } = query;
+  const market =
+    exchange === undefined ? await resolveMarketAsOf(lakehouse, query, asOf, view) : { symbol, exchange };
   const { table } = view;
   const origin = widthMicros % (7 * MICROS_PER_DAY) === 0 ? FIRST_MONDAY_MICROS : 0;
   const startOf = (micros: number): number => floorTo(micros - origin, widthMicros) + origin;
   const [fromMicros, toMicros] = [query.fromMicros, query.toMicros].map((micros) =>
     micros === undefined ? undefined : startOf(micros + widthMicros - 1),
   );
-  let pages = rolledUp(storedCandles(table, market, { fromMicros, toMicros }), startOf);
+  const found = storedCandles(table, market, { fromMicros, toMicros });
+  const first = await found.next();
+  // A candle proves that the market exists, which saves loading gold to ask.
+  if (first.done === true && exchange !== undefined) await resolveMarketAsOf(lakehouse, query, asOf, view);
+  let pages = rolledUp(resumed(first, found), startOf);
   if (query.fill === true) {
     const before = fromMicros === undefined ? undefined : await lastCandleBefore(table, market, fromMicros);
     const endMicros =
@@ -85,7 +91,7 @@ function storedCandles(
     window_date: inRange(range, dayOf),
     window_start: inRange(range),
   };
-  return mapPages(scanInOrder(table, filter, ['window_start'], isReversed), candlesOf);
+  return mapPages(scanInOrder(table, filter, ['window_start'], { isReversed, keepsFiles: true }), candlesOf);
 }
 
 async function lastCandleBefore(
@@ -95,6 +101,11 @@ async function lastCandleBefore(
 ): Promise<StoredCandle | undefined> {
   for await (const page of storedCandles(table, market, { toMicros }, true)) return page.at(-1);
   return undefined;
+}
+
+async function* resumed(first: IteratorResult<StoredCandle[]>, rest: Pages): Pages {
+  if (first.done !== true) yield first.value;
+  yield* rest;
 }
 
 async function* rolledUp(pages: Pages, startOf: (micros: number) => number): Pages {

@@ -1,9 +1,8 @@
-import { rowsOf } from '@tickberg/iceberg';
 import type { Lakehouse } from '@tickberg/lakehouse';
 import type { Result } from '@tickberg/runtime';
 import { bronzeTable, DLQ_TABLE } from '@tickberg/schema';
 import { existingTable } from './markets';
-import { mapPages, only, scanInOrder } from './ordered-scan';
+import { only, scanInOrder } from './ordered-scan';
 import { resultOf } from './result';
 
 export interface DlqQuery {
@@ -17,9 +16,5 @@ export async function queryDlq(lakehouse: Lakehouse, { exchange, reason, limit }
   const table = await existingTable(lakehouse, DLQ_TABLE);
   const filter = { bronze_source: only(exchange && bronzeTable(exchange).name), error_reason: only(reason) };
   const batches = scanInOrder(table, filter, ['error_timestamp']);
-  return resultOf(
-    table.schema.fields,
-    mapPages(batches, (batch) => rowsOf(batch, table.schema.fields)),
-    limit,
-  );
+  return resultOf(table.schema.fields, batches, limit);
 }

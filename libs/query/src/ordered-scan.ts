@@ -6,13 +6,15 @@ import {
   readFile,
   rowsWhere,
   takeRows,
+  viewOfRows,
   type Batch,
   type FileTask,
   type Filter,
   type Table,
 } from '@tickberg/iceberg';
 
-const PAGE_ROWS = 10_000;
+/** Few enough that a page's printed rows die young, which costs the collector nothing. */
+const PAGE_ROWS = 1000;
 
 /** `toMicros` is exclusive. */
 export interface TimeRange {
@@ -39,24 +41,42 @@ export async function* scanInOrder(
   table: Table,
   filter: Filter,
   orderBy: readonly string[],
-  isReversed: boolean = false,
+  {
+    isReversed = false,
+    keepsFiles = false,
+  }: { readonly isReversed?: boolean; readonly keepsFiles?: boolean } = {},
 ): AsyncGenerator<Batch> {
   const groups = overlappingGroups(table, await planFiles(table, { filter }), orderBy[0]);
   for (const tasks of isReversed ? groups.reverse() : groups) {
     const parts: Batch[] = [];
-    for (const task of tasks) for await (const part of readFile(table, task, { filter })) parts.push(part);
+    for (const task of tasks)
+      for await (const part of readFile(table, task, { filter, keepsFiles })) parts.push(part);
     if (parts.length === 0) continue;
-    const batch = concatBatches(parts);
-    const keys = orderBy.map((name) => numbersOf(batch.columns[name]));
-    const rows = rowsWhere(batch.length, () => true).sort((a, b) => {
+    const keys = orderBy.map((name) => keyOf(parts, name));
+    const order = (a: number, b: number): number => {
       // A null is NaN, which decides nothing.
       for (const key of keys) if (key[a] < key[b] || key[a] > key[b]) return key[a] - key[b];
       return a - b;
-    });
+    };
+    // One market's rows are mostly stored in order, and then need no copy.
+    if (!isReversed && keys[0].every((_, row) => row === 0 || order(row - 1, row) < 0)) {
+      for (const part of parts) {
+        for (let start = 0; start < part.length; start += PAGE_ROWS)
+          yield viewOfRows(part, start, Math.min(start + PAGE_ROWS, part.length));
+      }
+      continue;
+    }
+    const batch = concatBatches(parts);
+    const rows = rowsWhere(batch.length, () => true).sort(order);
     const pageRows = isReversed ? rows.length : PAGE_ROWS;
     for (let start = 0; start < rows.length; start += pageRows)
       yield takeRows(batch, rows.subarray(start, start + pageRows));
   }
+}
+
+function keyOf(parts: readonly Batch[], name: string): Float64Array {
+  const narrowed = parts.map(({ length, columns }) => ({ length, columns: { key: columns[name] } }));
+  return numbersOf(concatBatches(narrowed).columns.key);
 }
 
 function overlappingGroups(table: Table, tasks: readonly FileTask[], column: string): FileTask[][] {

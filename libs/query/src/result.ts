@@ -1,18 +1,21 @@
-import type { Field, Value } from '@tickberg/iceberg';
+import { viewOfRows, type Batch, type Field, type Value } from '@tickberg/iceberg';
 import type { Result, Row } from '@tickberg/runtime';
-import { printRow } from '@tickberg/schema';
+import { printBatch, printRows } from '@tickberg/schema';
 
-type StoredRows = readonly Readonly<Record<string, Value>>[];
+type Page = Batch | readonly Readonly<Record<string, Value>>[];
 
 export function resultOf(
   fields: readonly Field[],
-  pages: AsyncIterable<StoredRows> | Iterable<StoredRows>,
+  pages: AsyncIterable<Page> | Iterable<Page>,
   limit: number = Infinity,
 ): Result {
   async function* printed(): AsyncGenerator<Row[]> {
     let left = limit;
     for await (const page of pages) {
-      yield page.slice(0, left).map((row) => printRow(row, fields));
+      const count = Math.min(left, page.length);
+      yield 'columns' in page
+        ? printBatch(viewOfRows(page, 0, count), fields)
+        : printRows(page.slice(0, count), fields);
       if ((left -= page.length) <= 0) return;
     }
   }

@@ -1,9 +1,8 @@
-import { rowsOf } from '@tickberg/iceberg';
 import type { Lakehouse } from '@tickberg/lakehouse';
 import type { Result } from '@tickberg/runtime';
 import { dayOf, GOLD_TABLE } from '@tickberg/schema';
 import { resolveAsOf } from './as-of';
-import { inRange, mapPages, only, scanInOrder, type TimeRange } from './ordered-scan';
+import { inRange, only, scanInOrder, type TimeRange } from './ordered-scan';
 import { resolveMarketAsOf } from './past-markets';
 import { resultOf } from './result';
 
@@ -31,9 +30,5 @@ export async function queryTrades(lakehouse: Lakehouse, query: TradeQuery): Prom
     timestamp: inRange(query),
   };
   const batches = scanInOrder(gold, filter, ['timestamp', 'source_sequence', 'source_ordinal']);
-  return resultOf(
-    gold.schema.fields,
-    mapPages(batches, (batch) => rowsOf(batch, gold.schema.fields)),
-    query.limit,
-  );
+  return resultOf(gold.schema.fields, batches, query.limit);
 }

@@ -1,4 +1,13 @@
-import { decimalShape, isDecimal, isList, type Field, type FieldType, type Value } from '@tickberg/iceberg';
+import {
+  decimalShape,
+  isDecimal,
+  isList,
+  valueReader,
+  type Batch,
+  type Field,
+  type FieldType,
+  type Value,
+} from '@tickberg/iceberg';
 import { formatDecimal } from './decimal';
 import { formatDay, formatTime } from './time';
 
@@ -9,25 +18,77 @@ export type Printed =
 /** Trade columns that are longs in the tables, and times to their readers. */
 const TIMES_AS_LONGS = new Set(['timestamp', 'ingestion_timestamp']);
 
+type Printer = (value: Value) => Printed;
+
 export function printRow(
   row: Readonly<Record<string, Value>>,
   fields: readonly Field[],
 ): Record<string, Printed> {
-  const printed: Record<string, Printed> = {};
-  for (const { name, type } of fields) {
-    printed[name] = printValue(
-      row[name] ?? null,
-      type === 'long' && TIMES_AS_LONGS.has(name) ? 'timestamptz' : type,
-    );
-  }
-  return printed;
+  return printRows([row], fields)[0];
 }
 
-function printValue(value: Value, type: FieldType): Printed {
-  if (value === null) return null;
-  if (isList(type)) return (value as readonly Value[]).map((item) => printValue(item, type.element));
-  if (isDecimal(type)) return formatDecimal(value as bigint, decimalShape(type).scale);
-  if (type === 'timestamptz' || type === 'timestamp') return formatTime(Number(value));
-  if (type === 'date') return formatDay(Number(value));
-  return type === 'binary' ? Buffer.from(value as Uint8Array).toString() : (value as Printed);
+export function printRows(
+  rows: readonly Readonly<Record<string, Value>>[],
+  fields: readonly Field[],
+): Record<string, Printed>[] {
+  return printed(
+    rows.length,
+    fields,
+    ({ name }) =>
+      (row) =>
+        rows[row][name] ?? null,
+  );
+}
+
+/** As `printRows` of the batch's rows, which are never made. */
+export function printBatch({ length, columns }: Batch, fields: readonly Field[]): Record<string, Printed>[] {
+  return printed(length, fields, ({ name, type }) => valueReader(columns[name], type));
+}
+
+/** A column at a time, since a value is often the one above it. */
+function printed(
+  length: number,
+  fields: readonly Field[],
+  readerOf: (field: Field) => (row: number) => Value,
+): Record<string, Printed>[] {
+  const printColumn = (field: Field): Printed[] => {
+    const { name, type } = field;
+    const print = printerOf(type === 'long' && TIMES_AS_LONGS.has(name) ? 'timestamptz' : type);
+    const read = readerOf(field);
+    const cells = new Array<Printed>(length);
+    let above: Value = null;
+    let cell: Printed = null;
+    for (let row = 0; row < length; row++) {
+      const value = read(row);
+      if (value !== above) cell = value === null ? null : print(value);
+      cells[row] = cell;
+      above = value;
+    }
+    return cells;
+  };
+  const columns = fields.map(printColumn);
+  // Each row starts as a copy of the first, so that only the columns that vary are set one by one.
+  const first = Object.fromEntries(fields.map(({ name }, index) => [name, columns[index][0]]));
+  const rows = Array.from({ length }, () => ({ ...first }));
+  for (const [index, { name }] of fields.entries()) {
+    const cells = columns[index];
+    for (let row = 1; row < length; row++) if (cells[row] !== cells[0]) rows[row][name] = cells[row];
+  }
+  return rows;
+}
+
+/** For a value that is not null. */
+function printerOf(type: FieldType): Printer {
+  if (isList(type)) {
+    const print = printerOf(type.element);
+    return (list) => (list as readonly Value[]).map((item) => (item === null ? null : print(item)));
+  }
+  if (isDecimal(type)) {
+    const { scale } = decimalShape(type);
+    return (value) => formatDecimal(value as bigint, scale);
+  }
+  if (type === 'timestamptz' || type === 'timestamp') return (value) => formatTime(Number(value));
+  if (type === 'date') return (value) => formatDay(Number(value));
+  if (type === 'binary') return (value) => Buffer.from(value as Uint8Array).toString();
+  return (value) => value as Printed;
 }

@@ -8,6 +8,7 @@ export const MICROS_PER_DAY = 24 * MICROS_PER_HOUR;
 const ISO_TIME =
   /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d{1,18}))?)?)? ?(?:Z|UTC|([+-])(\d\d)(?::?([0-5]\d))?)?$/i;
 const EPOCH_TIME = /^(\d{1,20})(?:\.(\d{0,18}))?$/;
+const TWO_DIGITS = Array.from({ length: 60 }, (_, number) => String(number).padStart(2, '0'));
 const DURATION_UNITS: Readonly<Record<string, number>> = {
   ms: 1000,
   s: MICROS_PER_SECOND,
@@ -64,11 +65,19 @@ export function parseDuration(text: string): number | undefined {
 
 /** ISO 8601 in UTC, with microseconds when milliseconds would lose some. */
 export function formatTime(micros: number): string {
-  const millis = floorTo(micros, 1000);
-  const text = new Date(millis / 1000).toISOString();
-  return micros === millis ? text : `${text.slice(0, -1)}${String(micros - millis).padStart(3, '0')}Z`;
+  const inDay = ((micros % MICROS_PER_DAY) + MICROS_PER_DAY) % MICROS_PER_DAY;
+  const seconds = Math.floor(inDay / MICROS_PER_SECOND);
+  const fraction = inDay % MICROS_PER_SECOND;
+  const clock = `${TWO_DIGITS[Math.floor(seconds / 3600)]}:${TWO_DIGITS[Math.floor(seconds / 60) % 60]}:${TWO_DIGITS[seconds % 60]}`;
+  const digits =
+    fraction % 1000 === 0 ? String(fraction / 1000).padStart(3, '0') : String(fraction).padStart(6, '0');
+  return `${formatDay(Math.round((micros - inDay) / MICROS_PER_DAY))}T${clock}.${digits}Z`;
 }
 
+/** Times are mostly printed in order, and a `Date` is slow. */
+let lastDay = { day: NaN, text: '' };
+
 export function formatDay(day: number): string {
-  return formatTime(day * MICROS_PER_DAY).split('T')[0];
+  if (day !== lastDay.day) lastDay = { day, text: new Date(day * 86_400_000).toISOString().split('T')[0] };
+  return lastDay.text;
 }
