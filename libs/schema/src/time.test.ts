@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { formatTime, parseDuration, parseEpochTime, parseIsoTime } from './time';
 
 const MICROS = 1_709_251_200_123_456;
@@ -34,4 +35,20 @@ test('a duration needs its unit', () => {
     undefined,
     undefined,
   ]);
+});
+
+test('a time is printed as Date prints it, with any microseconds after', () => {
+  fc.assert(
+    fc.property(
+      fc.integer({ min: -9e12, max: 9e12 }),
+      fc.oneof(fc.constant(0), fc.nat(999)),
+      (millis, micros) => {
+        const rest = micros === 0 ? '' : String(micros).padStart(3, '0');
+        expect(formatTime(millis * 1000 + micros)).toBe(
+          new Date(millis).toISOString().replace('Z', `${rest}Z`),
+        );
+      },
+    ),
+    { seed: 1, numRuns: 300 },
+  );
 });

@@ -61,8 +61,9 @@ export function holdsThroughout(
 
 /** These fields of the rows that pass. */
 export function filterRows(batch: Batch, fields: readonly Field[], conditions: readonly Condition[]): Batch {
-  const columns = Object.fromEntries(fields.map(({ name }) => [name, batch.columns[name]]));
-  return keepRows({ length: batch.length, columns }, passingRows(batch, conditions));
+  const rows = passingRows(batch, conditions);
+  const columns = fields.map(({ name }) => [name, keepRows(batch.columns[name], rows)] as const);
+  return { length: rows?.length ?? batch.length, columns: Object.fromEntries(columns) };
 }
 
 /** In ascending order. Undefined, for all, when there are no conditions. */

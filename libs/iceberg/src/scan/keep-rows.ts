@@ -1,16 +1,16 @@
-import { mapColumns, type Batch, type Column } from '../columns/column';
-import { takeRows } from '../columns/take';
+import { lengthOf, mapColumns, type Batch, type Column } from '../columns/column';
+import { takeColumn } from '../columns/take';
 
 /** A view of fewer rows than this share would keep too much else alive. */
 const LEAST_VIEWED_SHARE = 1 / 4;
 
 /** The given rows, which are in ascending order, or all of them. A long unbroken stretch is not copied. */
-export function keepRows(batch: Batch, rows: Int32Array | undefined): Batch {
-  if (rows === undefined || rows.length === batch.length) return batch;
+export function keepRows(column: Column, rows: Int32Array | undefined): Column {
+  const length = lengthOf(column);
+  if (rows === undefined || rows.length === length) return column;
   const [from, to] = [rows[0], rows[rows.length - 1] + 1];
-  if (to - from !== rows.length || rows.length < LEAST_VIEWED_SHARE * batch.length)
-    return takeRows(batch, rows);
-  return viewOfRows(batch, from, to);
+  const isViewed = to - from === rows.length && rows.length >= LEAST_VIEWED_SHARE * length;
+  return isViewed ? viewOfColumn(column, from, to) : takeColumn(column, rows);
 }
 
 /** The rows from `from` up to `to`, sharing the batch's arrays. */

@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { rowsOf } from '../columns/read';
 import { Table } from '../table';
 import { NAME, newFolder, tableIn } from '../testing/folders';
 import { RecordingStorage } from '../testing/recording-storage';
@@ -131,4 +132,31 @@ test('a batch that was just written is not read back, unless its column has sinc
   const fields = FIELDS.map((field) => (field.name === 'note' ? { ...field, id: 8 } : field));
   const schemas = [table.schema, { ...table.schema, 'schema-id': 1, fields }];
   expect(await readRows(withMetadata(table, { schemas, 'current-schema-id': 1 }))).toEqual(rows([1, 2]));
+});
+
+test('kept files are read once, and a later commit is still seen', async () => {
+  const root = newFolder();
+  const storage = new RecordingStorage();
+  const idsFrom = async (table, min) => {
+    const ids = [];
+    for await (const batch of scanTable(table, { filter: { id: { min } }, keepsFiles: true }))
+      ids.push(...rowsOf(batch, FIELDS).map(({ id }) => id));
+    return ids;
+  };
+  const written = await append(await tableIn(root), rows([1, 2, 3]));
+  const table = await tableIn(root, { storage });
+  expect(await idsFrom(table, 3)).toEqual([3]);
+  await append(written, rows([4]));
+  expect(await idsFrom(await table.reload(), 2)).toEqual([2, 3, 4]);
+  expect(storage.reads.filter((path) => path.endsWith('.parquet'))).toHaveLength(2);
+});
+
+test('a manifest too large to keep is read once for each choice of partitions', async () => {
+  const root = newFolder();
+  const storage = new RecordingStorage();
+  const days = Array.from({ length: 64 }, (_, day) => row(day, onDay(day)));
+  await append(await tableIn(root), days, Spec.day);
+  const table = await tableIn(root, { storage, cachedManifestEntries: 10 });
+  for (const day of [5, 9, 5, 9]) expect(await readIds(table, { time: [onDay(day).time] })).toEqual([day]);
+  expect(storage.reads.filter((path) => path.endsWith('-m0.avro'))).toHaveLength(2);
 });

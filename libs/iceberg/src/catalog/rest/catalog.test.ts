@@ -25,9 +25,21 @@ async function failureOf(call) {
   return `${error.kind}: ${error.message}`;
 }
 
+test('every load asks the catalog, and only a changed reply is parsed', async () => {
+  let location = 's3://bucket/first';
+  const { catalog } = await setUp((seen) => {
+    const { body } = healthy(seen);
+    return { body: 'metadata' in body ? { metadata: { ...body.metadata, location } } : body };
+  });
+  const first = await catalog.loadTable(NAME);
+  expect(await catalog.loadTable(NAME)).toBe(first);
+  location = 's3://bucket/second';
+  expect((await catalog.loadTable(NAME)).location).toBe(location);
+});
+
 test('a table never looks relocated, however its location is spelled', async () => {
   const { catalog } = await setUp(healthy);
-  const table = await new Warehouse({ catalog }).load(NAME);
+  const table = await new Warehouse({ catalog, nowMs: Date.now }).load(NAME);
   expect([table.location, table.isRelocated]).toEqual(['s3a://bucket/trades', false]);
 });
 

@@ -35,8 +35,8 @@ export function readDeltaText(pages: readonly Page[], count: number): BytesColum
   const offsets = new Int32Array(count + 1);
   let row = 0;
   for (const { body, count: inPage } of pages) {
-    readDeltas(body, prefixes, 1, row, row + inPage);
-    readDeltas(body, offsets, 1, row + 1, row + 1 + inPage);
+    readDeltas(body, inPage, prefixes, 1, row, row + inPage);
+    readDeltas(body, inPage, offsets, 1, row + 1, row + 1 + inPage);
     sumLengths(offsets, prefixes, row, (row += inPage), body.left);
   }
   const bytes = Buffer.allocUnsafeSlow(offsets[count] + 4);

@@ -8,6 +8,7 @@ import {
   type FixedColumn,
 } from '../../columns/column';
 import { textAt, valueAt } from '../../columns/read';
+import { keepRows } from '../../scan/keep-rows';
 import { isList, type FieldType, type PrimitiveType } from '../../spec/schema';
 import { storedTypeOf } from '../write/stored-type';
 import { readDeltaText, readPlainBytes } from './byte-values';
@@ -17,32 +18,33 @@ import type { Leaf } from './footer';
 import type { Page, Pages } from './pages';
 import { onlyValue, readRle } from './rle';
 
-/** Parquet's numbers for them. */
-const Encoding = { plain: 0, deltaIntegers: 5, deltaText: 7, dictionary: 8 } as const;
+/** Parquet's numbers for those that are read here. */
+export const Encoding = { plain: 0, rle: 3, deltaIntegers: 5, deltaText: 7, dictionary: 8 } as const;
 
 type Values = FixedColumn | BytesColumn | DictionaryColumn;
 /** A number stands for that level throughout. */
 type Levels = Int32Array | number;
 
-/** One chunk's rows. */
-export function readColumn(pages: Pages, leaf: Leaf, type: FieldType, length: number): Column {
-  const { maxDefinition, emptyLevel = 0 } = leaf;
+/** One chunk's rows: all `length` of them, or the given ones, which are in ascending order. */
+export function readColumn(
+  pages: Pages,
+  leaf: Leaf,
+  type: FieldType,
+  length: number,
+  rows?: Int32Array,
+): Column {
+  const { maxDefinition } = leaf;
   const repetitions = readLevels(pages.data, isList(type) ? 1 : 0);
   const definitions = readLevels(pages.data, maxDefinition);
-  const values = readValues(
-    { ...pages, data: countingValues(pages.data, definitions, maxDefinition) },
-    isList(type) ? type.element : type,
-  );
-  const entryCount = countOf(pages.data);
-  if (!isList(type)) {
-    if (typeof definitions !== 'number') return withNulls(values, definitions, maxDefinition);
-    return definitions === maxDefinition ? values : constantColumn(type, null, length);
+  const present = { ...pages, data: countingValues(pages.data, definitions, maxDefinition) };
+  if (isList(type)) {
+    const values = readValues(present, type.element);
+    return keepRows(listsOf(values, repetitions, definitions, countOf(pages.data), leaf, length), rows);
   }
-  if (repetitions === 0 && definitions === emptyLevel && entryCount === length)
-    return { kind: 'list', offsets: new Int32Array(length + 1), items: values };
-  const spelled = (levels: Levels): Int32Array =>
-    typeof levels === 'number' ? new Int32Array(entryCount).fill(levels) : levels;
-  return listsOf(values, spelled(repetitions), spelled(definitions), leaf, length);
+  if (typeof definitions !== 'number')
+    return keepRows(withNulls(readValues(present, type), definitions, maxDefinition), rows);
+  if (definitions === maxDefinition) return readValues(present, type, rows);
+  return constantColumn(type, null, rows?.length ?? length);
 }
 
 function countOf(pages: readonly Page[]): number {
@@ -57,13 +59,8 @@ function readLevels(pages: readonly Page[], greatest: number): Levels {
   if (first !== undefined && first <= greatest && others.every((level) => level === first)) return first;
   const levels = new Int32Array(countOf(pages));
   let at = 0;
-  for (const { body, count } of parts) readRle(body, bits, levels, at, (at += count));
-  checkBelow(levels, greatest + 1);
+  for (const { body, count } of parts) readRle(body, bits, greatest + 1, levels, at, (at += count));
   return levels;
-}
-
-function checkBelow(numbers: Int32Array, limit: number): void {
-  for (let at = 0; at < numbers.length; at++) if (numbers[at] >= limit) throw damaged();
 }
 
 /** The pages that have values, each with the count of those alone. */
@@ -77,24 +74,49 @@ function countingValues(pages: readonly Page[], definitions: Levels, maxDefiniti
   });
 }
 
-function readValues({ dictionary, data, encoding }: Pages, type: PrimitiveType): Values {
+function readValues({ dictionary, data, encoding }: Pages, type: PrimitiveType, rows?: Int32Array): Values {
   const count = countOf(data);
   if (count === 0) return constantColumn(type, null, 0) as Values;
-  const { sizeBytes } = storedTypeOf(type);
-  if (encoding === Encoding.plain) return readPlain(data, type);
-  if (encoding === Encoding.deltaText && type === 'string') return asText(readDeltaText(data, count));
-  if (encoding === Encoding.deltaIntegers && (sizeBytes === 4 || sizeBytes === 8))
-    return readDeltaIntegers(data, count, sizeBytes / 4);
-  if (encoding !== Encoding.dictionary || dictionary === undefined || type === 'binary') throw damaged();
+  if (encoding !== Encoding.dictionary)
+    return keepRows(readSpelled(data, encoding, type, rows), rows) as Values;
+  if (dictionary === undefined || type === 'binary') throw damaged();
   const entries = readPlain([dictionary], type);
-  if (dictionary.count === 1) return constantColumn(type, valueAt(entries, type, 0), count) as Values;
-  const codes = new Int32Array(count);
+  if (dictionary.count === 1)
+    return constantColumn(type, valueAt(entries, type, 0), rows?.length ?? count) as Values;
+  const codes = entries.kind === 'fixed' ? scratchOf(count) : new Int32Array(count);
   let at = 0;
-  for (const { body, count: inPage } of data) readRle(body, body.byte(), codes, at, (at += inPage));
-  checkBelow(codes, dictionary.count);
-  if (entries.kind === 'fixed') return lookUp(entries, codes);
+  for (const { body, count: inPage } of data)
+    readRle(body, body.byte(), dictionary.count, codes, at, (at += inPage));
+  if (entries.kind === 'fixed') return lookUp(entries, codes, rows);
   const values = Array.from({ length: dictionary.count }, (_, code) => textAt(entries, code));
-  return { kind: 'dictionary', codes, values };
+  return keepRows({ kind: 'dictionary', codes, values }, rows) as Values;
+}
+
+/** Values after the last of `rows` may be left out. */
+function readSpelled(
+  pages: readonly Page[],
+  encoding: number,
+  type: PrimitiveType,
+  rows?: Int32Array,
+): Values {
+  const { sizeBytes } = storedTypeOf(type);
+  if (encoding === Encoding.plain) return readPlain(pages, type);
+  if (encoding === Encoding.deltaText && type === 'string')
+    return asText(readDeltaText(pages, countOf(pages)));
+  if (encoding !== Encoding.deltaIntegers || (sizeBytes !== 4 && sizeBytes !== 8)) throw damaged();
+  return readDeltaIntegers(
+    pages,
+    rows === undefined ? countOf(pages) : rows[rows.length - 1] + 1,
+    sizeBytes / 4,
+  );
+}
+
+let scratch = new Int32Array(0);
+
+/** Zeros that last until the next call. Fresh memory would cost more than what is done in it. */
+function scratchOf(length: number): Int32Array {
+  if (length > scratch.length) scratch = new Int32Array(length);
+  return scratch.subarray(0, length).fill(0);
 }
 
 function readPlain(pages: readonly Page[], type: PrimitiveType): FixedColumn | BytesColumn {
@@ -133,12 +155,18 @@ function spread(present: Int32Array, width: number, nulls: Uint8Array): Int32Arr
 
 function listsOf(
   values: Values,
-  repetitions: Int32Array,
-  definitions: Int32Array,
+  repetitionLevels: Levels,
+  definitionLevels: Levels,
+  entryCount: number,
   { emptyLevel = 0, maxDefinition }: Leaf,
   length: number,
 ): Column {
   const offsets = new Int32Array(length + 1);
+  if (repetitionLevels === 0 && definitionLevels === emptyLevel && entryCount === length)
+    return { kind: 'list', offsets, items: values };
+  const [repetitions, definitions] = [repetitionLevels, definitionLevels].map((levels) =>
+    typeof levels === 'number' ? new Int32Array(entryCount).fill(levels) : levels,
+  );
   const itemLevels = new Int32Array(definitions.length);
   let nulls: Uint8Array | undefined;
   let [row, itemCount] = [-1, 0];

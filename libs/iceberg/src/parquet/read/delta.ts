@@ -12,9 +12,16 @@ const block = {
   least: new Int32Array(2),
 };
 
-/** DELTA_BINARY_PACKED, for one or more ints (`width` 1) or longs (2). */
-export function readDeltas(cursor: Cursor, words: Int32Array, width: number, from: number, to: number): void {
-  if (cursor.varint() !== BLOCK || cursor.varint() !== MINIBLOCKS || cursor.varint() !== to - from)
+/** DELTA_BINARY_PACKED, for `stored` ints (`width` 1) or longs (2), of which one or more are read. */
+export function readDeltas(
+  cursor: Cursor,
+  stored: number,
+  words: Int32Array,
+  width: number,
+  from: number,
+  to: number,
+): void {
+  if (cursor.varint() !== BLOCK || cursor.varint() !== MINIBLOCKS || cursor.varint() !== stored)
     throw damaged();
   const { lows, highs, least } = block;
   readZigzag(cursor, least);

@@ -1,4 +1,5 @@
 import type { FixedColumn } from '../../columns/column';
+import { takeColumn } from '../../columns/take';
 import { damaged, type Cursor } from './cursor';
 import { readDeltas } from './delta';
 import type { Page } from './pages';
@@ -17,19 +18,31 @@ export function readPlainFixed(pages: readonly Page[], count: number, sizeBytes:
   return { kind: 'fixed', width, words };
 }
 
+/** The first `count` of them. */
 export function readDeltaIntegers(pages: readonly Page[], count: number, width: number): FixedColumn {
   const words = new Int32Array(count * width);
   let row = 0;
-  for (const { body, count: inPage } of pages) readDeltas(body, words, width, row, (row += inPage));
+  for (const { body, count: inPage } of pages) {
+    if (row < count) readDeltas(body, inPage, words, width, row, Math.min(count, (row += inPage)));
+  }
   return { kind: 'fixed', width, words };
 }
 
-/** The entry that each index names. */
-export function lookUp({ words: entries, width }: FixedColumn, indices: Int32Array): FixedColumn {
-  if (width !== 4) throw damaged();
-  const words = new Int32Array(4 * indices.length);
-  for (let row = 0, to = 0; row < indices.length; row++, to += 4) {
-    const from = 4 * indices[row];
+/** The entry that each index names, or each of those in the given rows. */
+export function lookUp(
+  { words: entries, width }: FixedColumn,
+  indices: Int32Array,
+  rows?: Int32Array,
+): FixedColumn {
+  if (width !== 4)
+    return takeColumn(
+      { kind: 'fixed', width, words: entries },
+      rows?.map((row) => indices[row]) ?? indices,
+    ) as FixedColumn;
+  const { length } = rows ?? indices;
+  const words = new Int32Array(4 * length);
+  for (let at = 0, to = 0; at < length; at++, to += 4) {
+    const from = 4 * indices[rows === undefined ? at : rows[at]];
     words[to] = entries[from];
     words[to + 1] = entries[from + 1];
     words[to + 2] = entries[from + 2];

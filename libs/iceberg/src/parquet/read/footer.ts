@@ -27,6 +27,7 @@ export interface Chunk {
   readonly start: number;
   readonly end: number;
   readonly codec: number;
+  readonly encodings: readonly number[];
   readonly entryCount: number;
   readonly uncompressedBytes: number;
   readonly nullCount: number;
@@ -102,6 +103,7 @@ function chunkOf(metadata: Struct): Chunk {
     start,
     end: start + metadata.count(7),
     codec: metadata.count(4),
+    encodings: metadata.counts(2),
     entryCount: metadata.count(5),
     uncompressedBytes: metadata.count(6),
     nullCount: statistics.count(3),

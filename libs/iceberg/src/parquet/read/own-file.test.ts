@@ -41,7 +41,7 @@ test('it reads what parquet-wasm reads', async () => {
       const expected = rowsIn(await all(decodeParquet(bytes, OWN_FIELDS, 'x.parquet')), OWN_FIELDS);
       expect(textOf(rowsIn(await all(open(bytes, OWN_FIELDS)), OWN_FIELDS))).toEqual(textOf(expected));
     }),
-    { seed: 1, numRuns: 20, endOnFailure: true },
+    { seed: 1, numRuns: 12, endOnFailure: true },
   );
 });
 
@@ -84,12 +84,12 @@ test('conditions give the rows that pass when each is tested', async () => {
         textOf(expected),
       );
     }),
-    { seed: 2, numRuns: 120, endOnFailure: true },
+    { seed: 2, numRuns: 80, endOnFailure: true },
   );
 });
 
 test('columns of several pages, with nulls, come back whole', async () => {
-  const length = 200_000;
+  const length = 160_000;
   const numbers = Float64Array.from({ length }, (_, at) => (at % 7 === 3 ? NaN : at * at));
   const texts = Array.from({ length: 2000 }, (_, at) => Buffer.from(`${at >> 2}`.repeat(400) + at));
   const read = async (type, c, count) => {

@@ -7,7 +7,7 @@ import { decodeBound } from '../../spec/bounds';
 import { isDecimal, isList, type Field } from '../../spec/schema';
 import type { ByteSource } from '../source';
 import { Physical, storedTypeOf } from '../write/stored-type';
-import { readColumn } from './column';
+import { Encoding, readColumn } from './column';
 import { bufferOver, damaged } from './cursor';
 import { readOwnFooter, type Chunk, type Footer, type Leaf, type RowGroup } from './footer';
 import { pagesOf } from './pages';
@@ -15,6 +15,7 @@ import { loadZstd, ZSTD, type Decompress } from './zstd';
 
 /** Chunks that are no further apart than this are fetched in one read. */
 const JOINED_GAP_BYTES = 64 << 10;
+const ENCODINGS: readonly number[] = Object.values(Encoding);
 const PLAIN_TYPES = ['int', 'long', 'date', 'timestamp', 'timestamptz', 'string', 'binary'];
 
 /**
@@ -59,9 +60,9 @@ function canRead({ leaves, groups }: Footer, fields: readonly Field[]): boolean 
       (!isDecimal(element) || (physical === Physical.fixedBytes && leaf.sizeBytes === sizeBytes))
     );
   };
-  return (
-    fields.every(isAsStored) && groups.every(({ chunks }) => chunks.every(({ codec }) => codec === ZSTD))
-  );
+  const isKnown = ({ codec, encodings }: Chunk): boolean =>
+    codec === ZSTD && encodings.every((encoding) => ENCODINGS.includes(encoding));
+  return fields.every(isAsStored) && groups.every(({ chunks }) => chunks.every(isKnown));
 }
 
 class OwnFile {
@@ -96,12 +97,13 @@ class OwnFile {
     const others = await this.readColumns(
       group,
       fields.filter(({ name }) => !Object.hasOwn(tested, name)),
-    );
-    const all = { ...tested, ...others };
-    return keepRows(
-      { length, columns: Object.fromEntries(fields.map(({ name }) => [name, all[name]])) },
       rows,
     );
+    const columns = fields.map(
+      ({ name }) =>
+        [name, Object.hasOwn(tested, name) ? keepRows(tested[name], rows) : others[name]] as const,
+    );
+    return { length: rows?.length ?? length, columns: Object.fromEntries(columns) };
   }
 
   private chunkOf({ chunks }: RowGroup, { id }: Field): Chunk | undefined {
@@ -109,14 +111,19 @@ class OwnFile {
     return leaf && chunks[leaf.index];
   }
 
-  private async readColumns(group: RowGroup, fields: readonly Field[]): Promise<Record<string, Column>> {
+  private async readColumns(
+    group: RowGroup,
+    fields: readonly Field[],
+    rows?: Int32Array,
+  ): Promise<Record<string, Column>> {
     const bytesOf = await this.fetch(fields.flatMap((field) => this.chunkOf(group, field) ?? []));
     const columns = fields.map(async ({ id, name, type }) => {
       const leaf = this.leaves.get(id);
-      if (leaf === undefined) return [name, constantColumn(type, null, group.length)] as const;
+      if (leaf === undefined)
+        return [name, constantColumn(type, null, rows?.length ?? group.length)] as const;
       const chunk = group.chunks[leaf.index];
       const pages = await pagesOf(bytesOf(chunk), chunk, this.decompress);
-      return [name, readColumn(pages, leaf, type, group.length)] as const;
+      return [name, readColumn(pages, leaf, type, group.length, rows)] as const;
     });
     return Object.fromEntries(await Promise.all(columns));
   }

@@ -23,9 +23,11 @@ export class Struct {
   }
 
   count(id: number): number {
-    const field = this.fields[id];
-    if (!Number.isSafeInteger(field)) throw damaged();
-    return field as number;
+    return asCount(this.fields[id]);
+  }
+
+  counts(id: number): number[] {
+    return this.list(id).map(asCount);
   }
 
   bytes(id: number): Buffer {
@@ -39,10 +41,19 @@ export class Struct {
   }
 
   structs(id: number): Struct[] {
+    return this.list(id).map(asStruct);
+  }
+
+  private list(id: number): Item[] {
     const field = this.fields[id];
     if (!Array.isArray(field)) throw damaged();
-    return field.map(asStruct);
+    return field;
   }
+}
+
+function asCount(item: Item | undefined): number {
+  if (!Number.isSafeInteger(item)) throw damaged();
+  return item as number;
 }
 
 function asStruct(item: Item | undefined): Struct {
@@ -51,7 +62,7 @@ function asStruct(item: Item | undefined): Struct {
 }
 
 function readItem(cursor: Cursor, type: number, depth: number): Item {
-  // Nothing that Parquet counts is negative, and such a number would be left with a fraction.
+  // Zigzag coding doubles a count. A negative number, which none should be, is left with a fraction.
   if (type === Type.i32 || type === Type.i64) return cursor.varint() / 2;
   if (type === Type.binary) return cursor.take(cursor.varint());
   if (depth > MAX_DEPTH) throw damaged();
