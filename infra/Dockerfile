@@ -15,5 +15,7 @@ COPY --from=workspace /workspace/node_modules/parquet-wasm node_modules/parquet-
 COPY --from=workspace /workspace/node_modules/@toondepauw node_modules/@toondepauw
 COPY --from=bundle /bundle dist
 RUN echo '{ "type": "module" }' > package.json
+# glibc would keep a pool of freed memory for each thread.
+ENV MALLOC_ARENA_MAX=2
 USER node
 ENTRYPOINT ["node", "dist/main.js"]

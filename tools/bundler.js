@@ -26,6 +26,12 @@ async function bundleApp(folder) {
     format: 'esm',
     platform: 'node',
     target: 'node20',
+    // Node parses the source at each start and keeps it in memory. Names stay, for stack traces and profiles.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
+    // Unused parts can be left out only of ES modules, which matters most for the AWS SDK.
+    mainFields: ['module', 'main'],
     // These load a native or WebAssembly file from their own folders.
     external: ['parquet-wasm', '@duckdb/node-api', '@toondepauw/node-zstd'],
     // Not tsconfig.json, whose paths lead to declarations. Arrow's source needs fields assigned, not defined.

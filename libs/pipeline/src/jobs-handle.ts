@@ -3,6 +3,9 @@ import type { Monitor, Settings } from '@tickberg/runtime';
 import { TickbergError, type Message } from '@tickberg/schema';
 import { THREAD_PART, type FromJobs, type JobsThreadData, type ToJobs } from './jobs-protocol';
 
+/** Half of V8's default, which a busy thread always grows to. Rows live in typed arrays, outside it. */
+const YOUNG_GENERATION_MB = 24;
+
 /** The main thread's end of the thread that runs `serveJobs`. */
 export class JobsHandle {
   /** Resolves when the jobs have stopped as asked, and rejects if one cannot go on. */
@@ -13,7 +16,10 @@ export class JobsHandle {
 
   constructor(workerUrl: URL, settings: Settings, { report, progress, onCommit }: Monitor) {
     const workerData: JobsThreadData = { settings, isTerminal: process.stderr.isTTY };
-    this.worker = new Worker(workerUrl, { workerData });
+    this.worker = new Worker(workerUrl, {
+      workerData,
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
+    });
     progress(THREAD_PART, true);
     this.done = new Promise((resolve, reject) => {
       const fail = (error: Error): void => {
