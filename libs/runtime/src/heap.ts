@@ -2,8 +2,10 @@ import { setFlagsFromString } from 'node:v8';
 
 /**
  * For a process that keeps running. With memory to spare, V8 lets garbage reach several times the live heap
- * before it collects, so resident memory would climb in long waves.
+ * before it collects, so resident memory would climb in long waves. It also doubles the young generation up to
+ * 48 MB under any steady load, which gains little here, since rows live in typed arrays outside it.
  */
 export function keepHeapTight(): void {
   setFlagsFromString('--heap-growing-percent=30');
+  setFlagsFromString('--semi-space-growth-factor=1');
 }

@@ -30,7 +30,10 @@ export const parquetCodec: Codec = {
   encode: encodeHere,
   async *decode(source, fields, path, conditions = []) {
     const own = await openOwnFile(source, fields, path, conditions);
-    if (own !== undefined) return yield* own;
+    if (own !== undefined) {
+      yield* own;
+      return;
+    }
     const { decodeParquet } = await import('./decode');
     for await (const batch of decodeParquet(source, withTested(fields, conditions), path))
       yield filterRows(batch, fields, conditions);

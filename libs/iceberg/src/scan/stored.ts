@@ -39,7 +39,10 @@ export async function* keptBatches(
   fields: readonly Field[],
   conditions: readonly Condition[] = [],
 ): AsyncGenerator<Batch> {
-  if (file.record_count > MAX_KEPT_ROWS) return yield* storedBatches(table, file, fields, conditions);
+  if (file.record_count > MAX_KEPT_ROWS) {
+    yield* storedBatches(table, file, fields, conditions);
+    return;
+  }
   const { decodedFiles } = table.warehouse;
   const needed = withTested(fields, conditions);
   const key = JSON.stringify([file.file_path, needed.map(({ id, name, type }) => [id, name, type])]);

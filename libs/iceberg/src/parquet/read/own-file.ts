@@ -28,9 +28,9 @@ export async function openOwnFile(
   path: string,
   conditions: readonly Condition[] = [],
 ): Promise<AsyncIterable<Batch> | undefined> {
-  let storageError: unknown;
+  let storageError: Error | undefined;
   const read: ByteSource['read'] = (start, end) =>
-    source.read(start, end).catch((error: unknown) => Promise.reject((storageError = error) as Error));
+    source.read(start, end).catch((error: unknown) => Promise.reject((storageError = error as Error)));
   const fail = (error: unknown): never => {
     throw storageError ?? unreadable(path, error);
   };
