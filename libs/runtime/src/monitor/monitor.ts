@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createServer, type ServerResponse } from 'node:http';
+import type { ServerResponse } from 'node:http';
 import { isIPv6, type AddressInfo } from 'node:net';
 import { messageOf } from '@tickberg/iceberg';
 import type { Lakehouse } from '@tickberg/lakehouse';
@@ -46,6 +46,7 @@ export class Monitor extends Health {
     const { host, port } = this.settings;
     if (port === undefined) return work();
     const metrics = (this.metrics = new (await import('./metrics')).Metrics(this, served, this.settings));
+    const { createServer } = await import('node:http');
     const server = createServer((request, response) => {
       const path = request.url?.split('?')[0];
       if (path === '/metrics') {

@@ -42,7 +42,8 @@ export async function loadSettings({
     set(setting.variable, setting.key, await variableValue(setting, environment[setting.variable]));
   }
   for (const flag of flags) set(...flag);
-  const result = SETTINGS.safeParse(tree);
+  // Compiling a parser for one use takes longer than it saves.
+  const result = SETTINGS.safeParse(tree, { jitless: true });
   const issues = result.success ? await scheduleIssues(result.data) : result.error.issues;
   if (result.success && issues.length === 0) return { settings: result.data, origins };
   throw new TickbergError('usage', issues.map((issue) => explain(issue, origins, file)).join('\n'));
