@@ -35,7 +35,7 @@ export { partitionPoint } from './partition-point';
 export { changedFiles, type SnapshotChange } from './scan/changes';
 export { partitionKey } from './scan/delete-index';
 export type { Filter } from './scan/filter';
-export { viewOfRows } from './scan/keep-rows';
+export { viewOfRows } from './columns/view';
 export { filesByManifest, manifestsOf, planFiles, type FileTask, type PlanOptions } from './scan/plan';
 export { columnBounds } from './scan/prune';
 export { liveRowCount, readFile, scanTable } from './scan/read';

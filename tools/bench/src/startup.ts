@@ -11,6 +11,8 @@ const STARTS_A_RUN = 15;
 
 /** `candles` for a day of one market's minutes, from start to exit, in turn with a Node that does nothing. */
 export async function benchStartup(): Promise<void> {
+  // With extra certificates to load, any Node takes three times as long to start, which would flatter the ratio.
+  delete process.env.NODE_EXTRA_CA_CERTS;
   const input = await standardFrames();
   const site = new Site();
   await importInto(site, input);

@@ -48,7 +48,7 @@ export async function rewriteFiles(table: Table, rewrite: Rewrite): Promise<Data
       sortBy.length === 0 ? groupsOfOneFile() : sortExternally(groupsOfOneFile(), sortBy, parkingOf(table));
     for await (const batch of batches) {
       rewrite.signal?.throwIfAborted();
-      await builder.add(batch);
+      builder.add(batch);
     }
     const known = { spec_id: into.spec_id, partition: into.partition, record_count: builder.rowCount };
     files.push(await storeDataFile(table, builder.finish(), known));

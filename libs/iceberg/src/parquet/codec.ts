@@ -8,7 +8,7 @@ import type { ByteSource } from './source';
 /** A file that is made a row group at a time. */
 export interface FileBuilder {
   readonly rowCount: number;
-  add(batch: Batch): Promise<void>;
+  add(batch: Batch): void;
   finish(): EncodedFile;
 }
 

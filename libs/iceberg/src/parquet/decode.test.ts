@@ -13,7 +13,7 @@ async function decoded(source, fields) {
   return all;
 }
 
-const encoded = async (some, fields = FIELDS) => (await encodeParquet(batchOf(some, fields), fields)).bytes;
+const encoded = async (some, fields = FIELDS) => encodeParquet(batchOf(some, fields), fields).bytes;
 
 test('every type comes back exactly, nulls included', async () => {
   const values = {

@@ -21,7 +21,7 @@ import { encodeRowGroup } from './write/row-group';
 
 async function built(batches, fields) {
   const builder = new ParquetFileBuilder(fields);
-  for (const batch of batches) await builder.add(batch);
+  for (const batch of batches) builder.add(batch);
   return builder.finish();
 }
 
@@ -167,7 +167,7 @@ describe('a column of several pages comes back exactly', () => {
   test('longs, in two row groups', async () => {
     const numbers = new Float64Array(270_000).map((_, at) => (at % 1000 === 0 ? NaN : at * at));
     const fields = [fieldOf('long', false)];
-    const { bytes } = await encodeParquet(batchWith(numbers.length, integerColumn(numbers, 2)), fields);
+    const { bytes } = encodeParquet(batchWith(numbers.length, integerColumn(numbers, 2)), fields);
     const groups = await groupsIn(bytes, fields);
     expect(groups.map(({ length }) => length)).toEqual([262_144, 7856]);
     const read = numbersOf(concatBatches(groups).columns.c);
@@ -186,7 +186,7 @@ test('text and lists go on in a second row group', async () => {
     columns: { symbol: coded, note: spelled, tags: { kind: 'list', offsets, items: coded } },
   };
   const fields = FIELDS.filter(({ name }) => name in batch.columns);
-  const [, second] = await groupsIn((await encodeParquet(batch, fields)).bytes, fields);
+  const [, second] = await groupsIn(encodeParquet(batch, fields).bytes, fields);
   const lastRows = new Int32Array(6).map((_, at) => 262_144 + at);
   expect(rowsOf(second, fields)).toEqual(rowsOf(takeRows(batch, lastRows), fields));
 });
@@ -230,8 +230,8 @@ test.each([
 ])('a batch is refused, and the file goes on without it: %s', async (message, changes) => {
   const builder = new ParquetFileBuilder(FIELDS);
   const { columns } = batchOf(rows([1, 2]), FIELDS);
-  await expect(builder.add({ length: 2, columns: { ...columns, ...changes } })).rejects.toThrow(message);
-  await builder.add(batchOf([row(3)], FIELDS));
+  expect(() => builder.add({ length: 2, columns: { ...columns, ...changes } })).toThrow(message);
+  builder.add(batchOf([row(3)], FIELDS));
   expect(builder.finish()).toEqual(await built([batchOf([row(3)], FIELDS)], FIELDS));
 });
 

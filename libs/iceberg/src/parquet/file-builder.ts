@@ -34,10 +34,9 @@ export class ParquetFileBuilder {
   }
 
   /** Adds the batch as one row group, unless it is empty. One that is refused leaves the file as it was. */
-  async add(batch: Batch): Promise<void> {
+  add(batch: Batch): void {
     if (batch.length === 0) return;
-    const compression = await loadCompression();
-    const { bytes, metadata, columns } = encodeRowGroup(batch, this.fields, this.size, compression);
+    const { bytes, metadata, columns } = encodeRowGroup(batch, this.fields, this.size, loadCompression());
     this.parts.push(bytes);
     this.rowGroups.push(metadata);
     this.size += bytes.length;

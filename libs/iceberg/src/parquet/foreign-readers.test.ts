@@ -31,7 +31,7 @@ if (!PYTHON) console.warn('Skipping the pyarrow and DuckDB test of Parquet: STAC
           coded: dictionaryColumn(numbers.map((n) => `${n % 40}`)),
         },
       });
-      await builder.add(batches.at(-1));
+      builder.add(batches.at(-1));
     }
     const folder = newFolder();
     const paths = [`${folder}/ours.parquet`, `${folder}/reference.parquet`];

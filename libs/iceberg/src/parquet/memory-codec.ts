@@ -40,7 +40,7 @@ export function memoryCodec(): Codec {
         get rowCount() {
           return parts.reduce((sum, { length }) => sum + length, 0);
         },
-        add: (batch) => Promise.resolve(void parts.push(batch)),
+        add: (batch) => void parts.push(batch),
         finish: () => encode(concatBatches(parts), fields),
       });
     },

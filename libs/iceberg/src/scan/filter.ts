@@ -2,7 +2,7 @@ import type { Batch, Column, FixedColumn } from '../columns/column';
 import { dictionaryOf, valueAt } from '../columns/read';
 import { compareScalars } from '../spec/bounds';
 import { type Field, type Scalar } from '../spec/schema';
-import { keepRows } from './keep-rows';
+import { keepRows } from '../columns/view';
 
 /** Both ends are included; a missing end is open. Null is in no range. */
 export interface Range {

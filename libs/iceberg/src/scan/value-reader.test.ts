@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { valueAt } from '../columns/read';
 import { anyBatch, displaced, EVERY_FIELD } from '../testing/any-batch';
-import { viewOfRows } from './keep-rows';
+import { viewOfRows } from '../columns/view';
 import { valueReader } from './value-reader';
 
 test('a reader over a view of some rows gives what valueAt gives for them', () => {

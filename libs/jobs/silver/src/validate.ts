@@ -1,5 +1,5 @@
 import { formatNamed, MarketCache, unreadable, type Format, type RecordSink } from '@tickberg/exchanges';
-import { bytesAt, dictionaryOf, numbersOf, textAt, type Batch } from '@tickberg/iceberg';
+import { bytesAt, dictionaryOf, numbersOf, takeRows, textAt, type Batch } from '@tickberg/iceberg';
 import { Tally, type Counts, type Rejected, type Retry } from '@tickberg/lakehouse';
 import {
   bronzeTable,
@@ -31,8 +31,12 @@ export interface Validated {
   readonly retried: Retry;
 }
 
+/** While no such objects are alive, V8 forgets their shapes, and has to compile the parsers again for the next batch. */
+let shapeKeeper: Validator | undefined;
+
 /** Parses bronze rows and applies the rules. Each record gives valid trades, rejected ones, or is a counted non-trade. */
 export function validate(bronze: Batch, rules: Rules): Validated {
+  shapeKeeper ??= new Validator(takeRows(bronze, new Int32Array(0)), rules);
   const validator = new Validator(bronze, rules);
   for (let row = 0; row < bronze.length; row++) validator.read(row);
   validator.settleCounts();

@@ -4,9 +4,7 @@ import { setFlagsFromString } from 'node:v8';
 export function tuneForBulk(): void {
   // The heap is small and the arrays are many, so marking in steps costs three times what marking at once does.
   setFlagsFromString('--no-incremental-marking');
-  // Between batches no draft or batch is alive, and V8 would forget their shapes and compile the hot loops again.
-  setFlagsFromString('--retain-maps-for-n-gc=1000');
-  // So would each change of its mind about where a batch's objects are best allocated.
+  // Each change of its mind about where a batch's objects are best allocated would void the compiled loops.
   setFlagsFromString('--no-allocation-site-pretenuring');
 }
 

@@ -8,7 +8,7 @@ import {
   type FixedColumn,
 } from '../../columns/column';
 import { textAt, valueAt } from '../../columns/read';
-import { keepRows } from '../../scan/keep-rows';
+import { keepRows } from '../../columns/view';
 import { isList, type FieldType, type PrimitiveType } from '../../spec/schema';
 import { storedTypeOf } from '../write/stored-type';
 import { readDeltaText, readPlainBytes } from './byte-values';

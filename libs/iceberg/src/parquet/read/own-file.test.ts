@@ -18,7 +18,7 @@ const OWN_FIELDS = EVERY_FIELD.filter(({ type }) => isList(type) || !GENERAL_ONL
 
 async function built(batches, fields) {
   const builder = new ParquetFileBuilder(fields);
-  for (const batch of batches) await builder.add(batch);
+  for (const batch of batches) builder.add(batch);
   return builder.finish().bytes;
 }
 

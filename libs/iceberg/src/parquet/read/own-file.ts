@@ -2,7 +2,7 @@ import { constantColumn } from '../../columns/build';
 import type { Batch, Column } from '../../columns/column';
 import { unreadable } from '../../error';
 import { holdsThroughout, overlapsAny, passingRows, type Condition } from '../../scan/filter';
-import { keepRows } from '../../scan/keep-rows';
+import { keepRows } from '../../columns/view';
 import { decodeBound } from '../../spec/bounds';
 import { isDecimal, isList, type Field } from '../../spec/schema';
 import type { ByteSource } from '../source';
@@ -36,7 +36,7 @@ export async function openOwnFile(
   };
   const footer = await readOwnFooter({ ...source, read }).catch(fail);
   const needed = [...fields, ...conditions.map(({ field }) => field)];
-  const decompress = footer && canRead(footer, needed) ? await loadZstd() : undefined;
+  const decompress = footer && canRead(footer, needed) ? loadZstd() : undefined;
   if (footer === undefined || decompress === undefined) return undefined;
   const file = new OwnFile(read, footer.leaves, decompress);
   return (async function* () {

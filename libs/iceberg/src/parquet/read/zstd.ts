@@ -1,3 +1,4 @@
+import { nativeZstd } from '../native-zstd';
 import { Cursor, damaged } from './cursor';
 
 /** Parquet's number for it. */
@@ -11,22 +12,23 @@ const THREADED_BYTES = 128 << 10;
 
 export type Decompress = (frame: Buffer, sizeBytes: number) => Buffer | Promise<Buffer>;
 
-let loaded: Promise<Decompress | undefined> | undefined;
+let loaded: { decompress: Decompress | undefined } | undefined;
 
 /** Undefined on a platform that the zstd package has no binary for. */
-export function loadZstd(): Promise<Decompress | undefined> {
-  return (loaded ??= import('@toondepauw/node-zstd').then(
-    ({ Decoder }): Decompress => {
-      const decoder = new Decoder();
-      return (frame, sizeBytes) => {
-        const { stored, mostBytes } = survey(frame);
-        // The package takes no limit, and would follow a damaged frame to any size.
-        if (mostBytes > 64 * (sizeBytes + 2 * MAX_BLOCK_BYTES)) throw damaged();
-        return stored ?? (sizeBytes < THREADED_BYTES ? decoder.decodeSync(frame) : decoder.decode(frame));
-      };
-    },
-    () => undefined,
-  ));
+export function loadZstd(): Decompress | undefined {
+  return (loaded ??= { decompress: newDecompress() }).decompress;
+}
+
+function newDecompress(): Decompress | undefined {
+  const zstd = nativeZstd();
+  if (zstd === undefined) return undefined;
+  const decoder = new zstd.Decoder();
+  return (frame, sizeBytes) => {
+    const { stored, mostBytes } = survey(frame);
+    // The package takes no limit, and would follow a damaged frame to any size.
+    if (mostBytes > 64 * (sizeBytes + 2 * MAX_BLOCK_BYTES)) throw damaged();
+    return stored ?? (sizeBytes < THREADED_BYTES ? decoder.decodeSync(frame) : decoder.decode(frame));
+  };
 }
 
 /** From a frame's headers: the most that it can hold, and its content if that is one raw block. */

@@ -1,4 +1,5 @@
 import zlib from 'node:zlib';
+import { nativeZstd } from '../native-zstd';
 
 /** Parquet's numbers for them. */
 const Codec = { gzip: 2, zstd: 6 } as const;
@@ -17,16 +18,14 @@ export interface Compression {
 /** Node's zlib, which has zstd from 22.15. */
 type Zlib = Pick<typeof zlib, 'gzipSync'> & { readonly zstdCompressSync?: (page: Buffer) => Buffer };
 
-let loaded: Promise<Compression> | undefined;
+let loaded: Compression | undefined;
 
-export function loadCompression(): Promise<Compression> {
-  return (loaded ??= import('@toondepauw/node-zstd').then(
-    ({ Encoder }) => {
-      const encoder = new Encoder(LEVEL);
-      return zstdBy((page) => encoder.encodeSync(page));
-    },
-    () => builtInCompression(zlib),
-  ));
+export function loadCompression(): Compression {
+  if (loaded !== undefined) return loaded;
+  const zstd = nativeZstd();
+  const encoder = zstd && new zstd.Encoder(LEVEL);
+  return (loaded =
+    encoder === undefined ? builtInCompression(zlib) : zstdBy((page) => encoder.encodeSync(page)));
 }
 
 /** For a platform that the zstd package has no binary for. Every Parquet reader takes gzip too. */

@@ -1,5 +1,5 @@
-import { lengthOf, mapColumns, type Batch, type Column } from '../columns/column';
-import { takeColumn } from '../columns/take';
+import { lengthOf, mapColumns, type Batch, type Column } from './column';
+import { takeColumn } from './take';
 
 /** A view of fewer rows than this share would keep too much else alive. */
 const LEAST_VIEWED_SHARE = 1 / 4;
