@@ -56,6 +56,7 @@ export function goldJob(lakehouse: Lakehouse, settings: Settings, context?: JobC
 class VenueGold implements Job {
   private readonly ledgers: LedgerStore;
   private readonly gaps: GapStore;
+  private lastFiles: readonly DataFile[] = [];
 
   constructor(
     private readonly lakehouse: Lakehouse,
@@ -96,8 +97,8 @@ class VenueGold implements Job {
     const { add, remove, removals } = await rewriteWithoutRemoved(gold, holdings, batch.batchNo);
     const files = await withQuietDaysJoined(
       gold,
-      exchange,
       { add: added.concat(add), remove },
+      this.lastFiles,
       dayOf(lakehouse.nowMicros()),
     );
     await commitRejected(
@@ -114,6 +115,7 @@ class VenueGold implements Job {
       ...(await this.ledgers.stateFor(gold, ledger, false)),
     };
     if ((await commitStep(gold, { ...files, tally, state })) === undefined) return OUTRUN;
+    this.lastFiles = files.add;
     await this.reconcile(gold, ledger);
     return { hasMore: increment.hasMore || undo !== undefined, counts: tally.counts };
   }

@@ -27,43 +27,52 @@ export function quietDays(rows: Int32Array, days: Int32Array, hours: Int32Array,
 
 /**
  * Where a batch ends inside a quiet day, the next would give that day a second file. This joins each such new file
- * to the one that its venue already has for the day, unless the step is replacing that one.
+ * to the one that the step before wrote.
  */
 export async function withQuietDaysJoined(
   gold: Table,
-  exchange: string,
   change: Replacement,
+  before: readonly DataFile[],
   today: number,
 ): Promise<Replacement> {
   const specId = quietDaySpecId(gold);
-  const dayOf = (file: DataFile): number => Number(file.partition[0]);
-  const isOurs = (file: DataFile): boolean => file.spec_id === specId || file.spec_id === 0;
-  const isQuiet = (file: DataFile): boolean =>
-    isOurs(file) && file.record_count < BUSY_HOUR_TRADES * (file.spec_id === specId ? 24 : 1);
-  const lone = [...groupBy(change.add, dayOf)].flatMap(([day, files]) =>
-    day < today && files.length === 1 && isQuiet(files[0]) ? files : [],
-  );
-  if (specId === undefined || lone.length === 0 || change.remove.length > 0) return change;
-  const days = Int32Array.from(lone, dayOf).sort();
-  // Only a batch's first and last day can be cut.
-  const filter = { exchange: [exchange], exchange_date: [days[0], days[days.length - 1]] };
+  if (specId === undefined || change.remove.length > 0) return change;
+  const [earlier, later] = [before, change.add].map((files) => loneQuietFiles(files, specId, today));
+  const days = [...later.keys()].filter((day) => earlier.has(day));
+  if (days.length === 0) return change;
   const [add, remove] = [new Set(change.add), [] as DataFile[]];
-  for (const [day, tasks] of groupBy(await planFiles(gold, { filter }), ({ file }) => dayOf(file))) {
-    const file = lone.find((each) => dayOf(each) === day);
-    if (file === undefined || tasks.length > 1 || !isQuiet(tasks[0].file)) continue;
-    const both = [tasks[0], { file, sequenceNumber: Infinity, deletes: [], key: file.file_path }];
+  for (const task of await planFiles(gold, { filter: { exchange_date: days } })) {
+    const day = dayOfFile(task.file);
+    const file = later.get(day);
+    if (file === undefined || task.file.file_path !== earlier.get(day)?.file_path) continue;
+    const tasks = [task, { file, sequenceNumber: Infinity, deletes: [], key: file.file_path }];
     const into = { spec_id: specId, partition: [day] };
-    for (const joined of await rewriteFiles(gold, {
-      tasks: both,
-      into,
-      sortBy: GOLD_ORDER,
-      fileBytes: Infinity,
-    }))
+    for (const joined of await rewriteFiles(gold, { tasks, into, sortBy: GOLD_ORDER, fileBytes: Infinity }))
       add.add(joined);
     add.delete(file);
-    remove.push(tasks[0].file);
+    remove.push(task.file);
     gold.warehouse.batches.delete(file.file_path);
     await gold.warehouse.storage.delete([file.file_path]);
   }
   return { add: [...add], remove };
+}
+
+/** By day. */
+function loneQuietFiles(
+  files: readonly DataFile[],
+  byDateSpecId: number,
+  today: number,
+): Map<number, DataFile> {
+  const lone = new Map<number, DataFile>();
+  for (const [day, [file, other]] of groupBy(files, dayOfFile)) {
+    const hours = file.spec_id === byDateSpecId ? 24 : 1;
+    if (day < today && other === undefined && file.record_count < hours * BUSY_HOUR_TRADES)
+      lone.set(day, file);
+  }
+  return lone;
+}
+
+/** Both of gold's partition specs begin with the date. */
+function dayOfFile(file: DataFile): number {
+  return Number(file.partition[0]);
 }
