@@ -51,11 +51,15 @@ export async function importFiles(
   let doneBytes = 0;
 
   // The next batch is read while this one is at work.
-  for (let next = await batches.next(); next.done !== true;) {
-    const { exchange, records, storedBytes } = next.value;
-    exchanges.add(exchange);
-    [next] = await Promise.all([batches.next(), layers.push(exchange, records, importMicros)]);
-    options.onProgress?.((doneBytes += storedBytes) / totalBytes);
+  try {
+    for (let next = await batches.next(); next.done !== true;) {
+      const { exchange, records, storedBytes } = next.value;
+      exchanges.add(exchange);
+      [next] = await Promise.all([batches.next(), layers.push(exchange, records, importMicros)]);
+      options.onProgress?.((doneBytes += storedBytes) / totalBytes);
+    }
+  } finally {
+    await batches.return(undefined);
   }
   if (exchanges.size === 0) return { summary: undefined, errors };
   await layers.finish();

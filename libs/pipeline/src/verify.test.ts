@@ -11,6 +11,7 @@ import {
 import { goldJob } from '@tickberg/gold-job';
 import {
   batchOf,
+  BatchCache,
   commit,
   FileCatalog,
   LocalStorage,
@@ -61,7 +62,7 @@ const trades = orders.flat();
 const frames = (some) => some.map((trade) => binanceFrame(trade));
 
 /** Every batch that was written, so that most tests need not decode the same files again. */
-const written = Object.assign(new Map(), { delete() {} });
+const written = Object.assign(new BatchCache(1 << 30), { delete() {} });
 
 /** A warehouse whose commits and loads can be watched. */
 class Lake {
