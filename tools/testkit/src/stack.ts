@@ -21,7 +21,7 @@ export function stackSettings(): typeof STACK & { namespace: string } {
 }
 
 /** One of the variables that `stack.sh env` prints. */
-export function stackVariable(name: 'STACK_POSTGRES_URL' | 'STACK_PROMTOOL'): string {
+export function stackVariable(name: 'STACK_POSTGRES_URL' | 'STACK_PROMTOOL' | 'STACK_PYTHON'): string {
   const value = process.env[name];
   if (!value)
     throw new Error(`${name} is not set. Use npm run test:stack, or eval "$(tools/stack/stack.sh env)".`);

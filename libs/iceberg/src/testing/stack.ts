@@ -12,7 +12,7 @@ const TRINO_URL = 'http://127.0.0.1:18090';
 
 const run = promisify(execFile);
 
-function variable(name: string): string {
+export function variable(name: string): string {
   const value = process.env[name];
   if (value === undefined) throw new Error(`${name} is not set. Run: eval "$(tools/stack/stack.sh env)"`);
   return value;

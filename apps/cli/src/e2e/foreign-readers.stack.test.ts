@@ -7,13 +7,11 @@ import {
   makeOrders,
   Random,
   Scratch,
+  stackVariable,
   start,
   succeeded,
   tickbergRows,
 } from '@tickberg/testkit';
-
-const PYTHON = process.env.STACK_PYTHON;
-if (!PYTHON) console.warn('Skipping the PyIceberg and DuckDB tests: STACK_PYTHON is not set.');
 
 const scratch = new Scratch();
 afterAll(() => scratch.remove());
@@ -25,10 +23,10 @@ const sorted = (rows) => rows.map((row) => JSON.stringify(row)).sort();
 
 async function theirs(requests) {
   const script = [`${__dirname}/foreign_read.py`, `${warehouse}/market_data`, JSON.stringify(requests)];
-  return JSON.parse(await succeeded(start(PYTHON, script)));
+  return JSON.parse(await succeeded(start(stackVariable('STACK_PYTHON'), script)));
 }
 
-(PYTHON ? describe : describe.skip)('PyIceberg and DuckDB', () => {
+describe('PyIceberg and DuckDB', () => {
   const orders = makeOrders(new Random(1), 300, { maxPauseMs: 900_000 });
   const trades = orders.flat();
 
