@@ -1,7 +1,9 @@
 export { agedOutBefore, agedOutState } from './aged-out';
+export { resolveAsOf, tagsOf, type AsOf, type TableView } from './as-of';
 export { nextBatch } from './batches';
 export { addCounts, receiptOf, Tally, totalsOf, type Counts } from './counts';
 export { commitRejected, removeRejected, type Rejected, type Retry, type SourceBatch } from './dlq';
+export { CANDLE_TIME, filesInRanges, foreignlyChangedTime, GOLD_TIME, rangeOfFile } from './files-in-time';
 export { followedBy, followedState, hasFollowed, type Seen } from './followed';
 export { foreignChangeMark, foreignlyChangedFiles } from './foreign-change';
 export { GapStore, type Gap } from './gaps';
@@ -11,6 +13,15 @@ export { restartsOf, type Restarts } from './ids/restarts';
 export { holesIn, idCount, runsOf, spanIndexAt, spansOver, subtract, unite, type IdSpan } from './ids/spans';
 export { planIncrement, readIncrement, type Increment } from './increment';
 export { Lakehouse } from './lakehouse';
+export {
+  marketColumns,
+  marketId,
+  marketIdsInOrder,
+  marketIdsOf,
+  marketRunsOf,
+  marketWithId,
+  type MarketRun,
+} from './market-ids';
 export { batchesBehind, positionAtEnd, positionIn, positionState, type Position } from './position';
 export { goldWriterId, removalsIn, removalsState, type Removal } from './removals';
 export { BUSY_HOUR_TRADES, quietDaySpecId } from './quiet-days';
@@ -18,4 +29,5 @@ export { replaysOf, replaysState, type Replays } from './replays';
 export { rewriteFile } from './rewrite';
 export { isUndone, orderUndo, SILVER_WRITER_ID, undosOf, type Undo } from './undos';
 export { commitStep } from './step';
+export { ALL_TIME, inWholePeriods, joinRanges, overlapOf, piecesOf, type TimeRange } from './time-ranges';
 export { BronzeWriter } from './bronze-writer';

@@ -1,5 +1,11 @@
 import type { Table, Warehouse } from '@tickberg/iceberg';
-import { creationOf, exchangeOfTable, SHARED_TABLES, type TableDeclaration } from '@tickberg/schema';
+import {
+  creationOf,
+  exchangeOfTable,
+  SHARED_TABLES,
+  TickbergError,
+  type TableDeclaration,
+} from '@tickberg/schema';
 import { FORMAT_PROPERTIES, refuseNewerFormat } from './format-version';
 import { commitStep } from './step';
 
@@ -27,6 +33,16 @@ export class Lakehouse {
   async find({ name }: { readonly name: string }): Promise<Table | undefined> {
     const table = await this.warehouse.find({ namespace: this.namespace, name });
     return table && refuseNewerFormat(table);
+  }
+
+  /** For readers: they never make a table, so a mistyped folder is an error and not an empty result. */
+  async existing({ name }: { readonly name: string }): Promise<Table> {
+    const table = await this.find({ name });
+    if (table !== undefined) return table;
+    throw new TickbergError(
+      'input',
+      `The warehouse has no table ${this.namespace}.${name}. Check --warehouse, or import some trades first.`,
+    );
   }
 
   tableNames(): Promise<string[]> {

@@ -1,5 +1,5 @@
 import type { Table } from '@tickberg/iceberg';
-import type { Lakehouse } from '@tickberg/lakehouse';
+import { resolveAsOf, type Lakehouse } from '@tickberg/lakehouse';
 import type { Result } from '@tickberg/runtime';
 import {
   CANDLE_COLUMNS,
@@ -15,7 +15,6 @@ import {
   type CandleRow,
   type StoredCandle,
 } from '@tickberg/schema';
-import { resolveAsOf } from './as-of';
 import type { MarketChoice } from './markets';
 import { inRange, mapPages, scanInOrder, type TimeRange } from './ordered-scan';
 import { resolveMarketAsOf } from './past-markets';

@@ -1,7 +1,6 @@
 import type { Lakehouse } from '@tickberg/lakehouse';
 import type { Result } from '@tickberg/runtime';
 import { bronzeTable, DLQ_TABLE } from '@tickberg/schema';
-import { existingTable } from './markets';
 import { only, scanInOrder } from './ordered-scan';
 import { resultOf } from './result';
 
@@ -13,7 +12,7 @@ export interface DlqQuery {
 
 /** Rejected records, in the order of their rejection. */
 export async function queryDlq(lakehouse: Lakehouse, { exchange, reason, limit }: DlqQuery): Promise<Result> {
-  const table = await existingTable(lakehouse, DLQ_TABLE);
+  const table = await lakehouse.existing(DLQ_TABLE);
   const filter = { bronze_source: only(exchange && bronzeTable(exchange).name), error_reason: only(reason) };
   const batches = scanInOrder(table, filter, ['error_timestamp']);
   return resultOf(table.schema.fields, batches, limit);

@@ -2,7 +2,6 @@ import { rowsOf, scanTable, type Field } from '@tickberg/iceberg';
 import type { Lakehouse } from '@tickberg/lakehouse';
 import type { Result } from '@tickberg/runtime';
 import { GAPS_TABLE, type GapRow } from '@tickberg/schema';
-import { existingTable } from './markets';
 import { only } from './ordered-scan';
 import { resultOf } from './result';
 
@@ -23,7 +22,7 @@ export async function queryGaps(
   lakehouse: Lakehouse,
   { exchange, symbol, status, maxRepairMicros }: GapQuery,
 ): Promise<Result> {
-  const table = await existingTable(lakehouse, GAPS_TABLE);
+  const table = await lakehouse.existing(GAPS_TABLE);
   const gaps: GapRow[] = [];
   for await (const batch of scanTable(table, {
     filter: { exchange: only(exchange), symbol: only(symbol), status: only(status) },

@@ -1,11 +1,9 @@
 import type { Lakehouse } from '@tickberg/lakehouse';
 import type { Result } from '@tickberg/runtime';
 
-export { resolveAsOf, type AsOf, type TableView } from './as-of';
 export { queryCandles } from './candles';
 export { queryDlq } from './dlq';
 export { queryGaps } from './gaps';
-export { existingTable } from './markets';
 export { querySnapshots, removeTag, setTag } from './snapshots';
 export { queryOnTrino } from './sql/trino';
 export { queryStatus } from './status';

@@ -1,4 +1,3 @@
-import type { Table } from '@tickberg/iceberg';
 import { marketsOf, type Lakehouse } from '@tickberg/lakehouse';
 import { didYouMean, GOLD_TABLE, TickbergError } from '@tickberg/schema';
 
@@ -10,26 +9,12 @@ export interface MarketChoice {
   readonly exchange?: string | undefined;
 }
 
-/** Reading never makes a table, so a mistyped folder is an error and not an empty result. */
-export async function existingTable(
-  lakehouse: Lakehouse,
-  declaration: { readonly name: string },
-): Promise<Table> {
-  const table = await lakehouse.find(declaration);
-  if (table !== undefined) return table;
-  const name = `${lakehouse.namespace}.${declaration.name}`;
-  throw new TickbergError(
-    'input',
-    `The warehouse has no table ${name}. Check --warehouse, or import some trades first.`,
-  );
-}
-
 /** The venue may be left out when only one has the symbol. */
 export async function resolveMarket(
   lakehouse: Lakehouse,
   { symbol, exchange }: MarketChoice,
 ): Promise<{ symbol: string; exchange: string }> {
-  const markets = marketsOf(await existingTable(lakehouse, GOLD_TABLE));
+  const markets = marketsOf(await lakehouse.existing(GOLD_TABLE));
   const venues = markets.filter((market) => market.symbol === symbol).map((market) => market.exchange);
   if (exchange !== undefined && venues.includes(exchange)) return { symbol, exchange };
   if (exchange === undefined && venues.length > 0) return { symbol, exchange: onlyVenue(symbol, venues) };

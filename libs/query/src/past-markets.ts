@@ -1,6 +1,5 @@
 import { columnBounds, dictionaryOf, planFiles, readFile, textAt } from '@tickberg/iceberg';
-import type { Lakehouse } from '@tickberg/lakehouse';
-import type { AsOf, TableView } from './as-of';
+import type { AsOf, Lakehouse, TableView } from '@tickberg/lakehouse';
 import { onlyVenue, resolveMarket, type MarketChoice } from './markets';
 
 /** As `resolveMarket`, among the markets that a table had then: one may have come or been undone since. */

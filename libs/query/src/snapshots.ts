@@ -1,9 +1,7 @@
 import type { Snapshot, Table } from '@tickberg/iceberg';
-import { commitStep, type Lakehouse } from '@tickberg/lakehouse';
+import { commitStep, resolveAsOf, tagsOf, type Lakehouse } from '@tickberg/lakehouse';
 import type { Result, Row } from '@tickberg/runtime';
 import { didYouMean, formatTime, GOLD_TABLE, TickbergError } from '@tickberg/schema';
-import { resolveAsOf, tagsOf } from './as-of';
-import { existingTable } from './markets';
 
 /** It starts with a letter, so that it is never an id or a time. */
 const TAG_NAME = /^[A-Za-z][\w.-]{0,63}$/;
@@ -44,7 +42,7 @@ export async function setTag(
       `${JSON.stringify(tag)} cannot be a tag. Use a letter, then up to 63 letters, digits, dots, dashes or underscores, and not "main".`,
     );
   }
-  await existingTable(lakehouse, GOLD_TABLE);
+  await lakehouse.existing(GOLD_TABLE);
   await lakehouse.prepare();
   const tables = await tablesNamed(lakehouse, tableName);
   const taken = tables.filter(({ metadata }) => Object.hasOwn(metadata.refs, tag));
@@ -108,13 +106,13 @@ async function snapshotsAsOf(
 }
 
 async function tablesNamed(lakehouse: Lakehouse, tableName: string | undefined): Promise<Table[]> {
-  await existingTable(lakehouse, GOLD_TABLE);
+  await lakehouse.existing(GOLD_TABLE);
   if (tableName === undefined) return lakehouse.tables();
   const names = await lakehouse.tableNames();
   const name = names.find((each) =>
     [each, `${lakehouse.namespace}.${each}`].includes(tableName.toLowerCase()),
   );
-  if (name !== undefined) return [await existingTable(lakehouse, { name })];
+  if (name !== undefined) return [await lakehouse.existing({ name })];
   throw new TickbergError(
     'input',
     `There is no table ${tableName}.${didYouMean(tableName, names)} The tables are ${names.join(', ')}.`,

@@ -10,7 +10,6 @@ import {
   type Settings,
 } from '@tickberg/runtime';
 import { bronzeTable, exchangeOfTable, formatTime, GOLD_TABLE, TIMEFRAMES } from '@tickberg/schema';
-import { existingTable } from './markets';
 
 const COLUMNS = ['table', 'rows', 'files', 'bytes', 'last_commit', 'batches_behind', 'totals'];
 const RUN_COLUMNS = ['run', 'started_at', 'seconds', 'outcome', 'replica', 'counts', 'error'];
@@ -25,7 +24,7 @@ export async function queryStatus(
   _options?: object,
   settings?: Settings,
 ): Promise<Result> {
-  await existingTable(lakehouse, GOLD_TABLE);
+  await lakehouse.existing(GOLD_TABLE);
   const tables = (await lakehouse.tables()).sort((a, b) => rank(a) - rank(b));
   const rows = await Promise.all(tables.map((table) => statusOf(table, tables)));
   const plain = { columns: COLUMNS, pages: [rows] };

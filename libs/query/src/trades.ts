@@ -1,7 +1,6 @@
-import type { Lakehouse } from '@tickberg/lakehouse';
+import { resolveAsOf, type Lakehouse } from '@tickberg/lakehouse';
 import type { Result } from '@tickberg/runtime';
 import { dayOf, GOLD_TABLE } from '@tickberg/schema';
-import { resolveAsOf } from './as-of';
 import { inRange, only, scanInOrder, type TimeRange } from './ordered-scan';
 import { resolveMarketAsOf } from './past-markets';
 import { resultOf } from './result';

@@ -12,6 +12,7 @@ export * from './nearest';
 export * from './print';
 export * from './replay-mark';
 export * from './sql';
+export * from './sums';
 export * from './tables';
 export * from './time';
 export * from './trade';

@@ -1,5 +1,4 @@
 import { planFiles } from '@tickberg/iceberg';
-import { existingTable } from '@tickberg/query';
 import { GOLD_TABLE } from '@tickberg/schema';
 import { generatedMinutes, minutesMustAgree, mustAgree } from './harness/agreement';
 import { importInto, noted } from './harness/imports';
@@ -14,7 +13,7 @@ export async function benchDisk(): Promise<void> {
   await importInto(site, input);
   const { lakehouse } = await site.connect();
   const gold = async (): Promise<{ bytesATrade: number; figure: string }> => {
-    const files = (await planFiles(await existingTable(lakehouse, GOLD_TABLE))).map(({ file }) => file);
+    const files = (await planFiles(await lakehouse.existing(GOLD_TABLE))).map(({ file }) => file);
     const rows = files.reduce((sum, file) => sum + file.record_count, 0);
     mustAgree("Gold's rows and the input's trades", rows, input.count);
     const bytesATrade = files.reduce((sum, file) => sum + file.file_size_in_bytes, 0) / rows;

@@ -1,6 +1,5 @@
 import { decimalAt, numbersOf, scanTable, textAt, wordsOf, type Batch } from '@tickberg/iceberg';
 import type { Lakehouse } from '@tickberg/lakehouse';
-import { existingTable } from '@tickberg/query';
 import { GOLD_TABLE, MICROS_PER_HOUR } from '@tickberg/schema';
 import { mustAgree } from './harness/agreement';
 import { pythonBaseline } from './harness/baselines';
@@ -38,7 +37,7 @@ export async function benchHourScan(site: Site, input: Input): Promise<void> {
     ours.push(typical(scans));
     if (OPTIONS.isOursOnly) continue;
     const script = await pythonBaseline('duckdb_scan.py');
-    const { location } = await existingTable(lakehouse, GOLD_TABLE);
+    const { location } = await lakehouse.existing(GOLD_TABLE);
     const { stdout } = await measure('DuckDB', script.command(location, SYMBOL, ...hours.map(String)));
     const theirScans = JSON.parse(stdout) as Scan[];
     mustAgree("The sums of our trades and DuckDB's", sums(scans), sums(theirScans));
@@ -61,7 +60,7 @@ async function scanHour(lakehouse: Lakehouse, hour: number): Promise<Scan> {
   };
   const batches: Batch[] = [];
   const startMs = performance.now();
-  const gold = await existingTable(lakehouse, GOLD_TABLE);
+  const gold = await lakehouse.existing(GOLD_TABLE);
   for await (const batch of scanTable(gold, { columns: COLUMNS, filter })) batches.push(batch);
   const ms = performance.now() - startMs;
   if (batches.length === 0) throw new Error(`The scan found no trades in hour ${hour}.`);

@@ -1,6 +1,5 @@
 import { rowsOf, scanTable } from '@tickberg/iceberg';
 import type { Lakehouse } from '@tickberg/lakehouse';
-import { existingTable } from '@tickberg/query';
 import { startSimulator, type TrueTrade, type Venue } from '@tickberg/simulator';
 import { decimalText, referenceCandles } from '@tickberg/testkit';
 import { mustAgree } from './harness/agreement';
@@ -119,7 +118,7 @@ function startRun(site: Site): Watched[] {
 }
 
 async function candlesMustBeTrue(lakehouse: Lakehouse, trades: readonly TrueTrade[]): Promise<void> {
-  const table = await existingTable(lakehouse, { name: 'gold_ohlcv_1m' });
+  const table = await lakehouse.existing({ name: 'gold_ohlcv_1m' });
   const amounts = Object.keys(AMOUNT_SCALES) as (keyof typeof AMOUNT_SCALES)[];
   const stored: string[] = [];
   for await (const batch of scanTable(table, { filter: { exchange: ['BINANCE'] } })) {

@@ -1,5 +1,4 @@
 import { groupBy, planFiles } from '@tickberg/iceberg';
-import { existingTable } from '@tickberg/query';
 import { GOLD_TABLE } from '@tickberg/schema';
 import {
   IMPORT_MEGABYTES,
@@ -47,7 +46,7 @@ export async function benchDecade(): Promise<void> {
   for (let run = 0; run < OPTIONS.runs; run++) {
     const site = new Site();
     costs.push(await importInto(site, input));
-    const tasks = await planFiles(await existingTable((await site.connect()).lakehouse, GOLD_TABLE));
+    const tasks = await planFiles(await (await site.connect()).lakehouse.existing(GOLD_TABLE));
     // Both of gold's partition specs begin with the date.
     const days = [...groupBy(tasks, ({ file }) => Number(file.partition[0])).values()];
     const mostInADay = Math.max(...days.map(({ length }) => length));

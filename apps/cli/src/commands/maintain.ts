@@ -6,7 +6,6 @@ import {
   type CommonOptions,
   type Row,
 } from '@tickberg/runtime';
-import { existingTable } from '@tickberg/query';
 import { GOLD_TABLE } from '@tickberg/schema';
 import type { Command } from 'commander';
 
@@ -23,7 +22,7 @@ export function addMaintainCommand(program: Command): void {
       const options = command.optsWithGlobals<MaintainOptions>();
       const { settings } = await settingsFor(options);
       const lakehouse = await connect(settings);
-      await existingTable(lakehouse, GOLD_TABLE);
+      await lakehouse.existing(GOLD_TABLE);
       const { maintain } = await import('@tickberg/maintenance-job');
       const totals = new Map<string, Row & { count: number; bytes: number }>();
       try {

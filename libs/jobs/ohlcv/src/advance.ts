@@ -1,16 +1,17 @@
 import type { DataFile, Table } from '@tickberg/iceberg';
 import {
   followedState,
+  GOLD_TIME,
   hasFollowed,
   marketsOf,
   planIncrement,
   positionIn,
   positionState,
+  rangeOfFile,
   type Lakehouse,
 } from '@tickberg/lakehouse';
 import { CAUGHT_UP, OUTRUN, type StepResult } from '@tickberg/runtime';
 import { GOLD_TABLE, MICROS_PER_MINUTE, type Timeframe } from '@tickberg/schema';
-import { GOLD_TIME, rangeOfFile } from './files-in-time';
 import { followForeignChanges } from './follow';
 import type { GoldMinutes } from './gold-minutes';
 import { lackingDays } from './lacking-days';

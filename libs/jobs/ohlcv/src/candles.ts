@@ -1,3 +1,4 @@
+import { marketId } from '@tickberg/lakehouse';
 import {
   addDecimal,
   compareDecimalRows,
@@ -6,7 +7,6 @@ import {
   type Candle,
   type CandleValueColumns,
 } from '@tickberg/schema';
-import { marketId } from './markets';
 
 /** Candles as columns. Only the function that makes them writes to them: they share their arrays with batches. */
 export interface Candles extends CandleValueColumns {

@@ -1,4 +1,5 @@
 import { batchOf, groupBy, rowsOf } from '@tickberg/iceberg';
+import { marketId, marketWithId } from '@tickberg/lakehouse';
 import {
   CANDLE_COLUMNS,
   candleRow,
@@ -16,7 +17,6 @@ import { candlesFrom } from './candles';
 import { cutIntoFiles, FILE_ROWS, NEWEST_FILE_ROWS } from './file-cuts';
 import { joinParts } from './join-parts';
 import { allOf } from './lineup';
-import { marketId, marketWithId } from './markets';
 import { minutePartsOf, PART_COLUMNS } from './minute-parts';
 import { candlesOfParts, UNNUMBERED } from './plain-parts';
 import { Revision } from './revision';

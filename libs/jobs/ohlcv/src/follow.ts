@@ -1,18 +1,16 @@
 import type { Table } from '@tickberg/iceberg';
 import {
+  CANDLE_TIME,
   commitStep,
   followedBy,
   followedState,
-  foreignChangeMark,
-  foreignlyChangedFiles,
+  foreignlyChangedTime,
+  GOLD_TIME,
   type Lakehouse,
-  type Seen,
 } from '@tickberg/lakehouse';
 import type { Timeframe } from '@tickberg/schema';
-import { CANDLE_TIME, GOLD_TIME, rangeOfFile, type TimeColumns } from './files-in-time';
 import type { GoldMinutes } from './gold-minutes';
 import { rebuild } from './rebuild';
-import type { TimeRange } from './windows';
 
 /**
  * Rebuilds the time that another engine changed in gold. Where it changed the candles themselves, a market's day
@@ -30,18 +28,12 @@ export async function followForeignChanges(
   const timeframes = [timeframe];
   await rebuild(lakehouse, minutes, {
     timeframes,
-    ranges: await changedRanges(gold, GOLD_TIME, followed.gold),
+    ranges: await foreignlyChangedTime(gold, GOLD_TIME, followed.gold),
   });
   await rebuild(lakehouse, minutes, {
     timeframes,
-    ranges: await changedRanges(table, CANDLE_TIME, followed.own),
+    ranges: await foreignlyChangedTime(table, CANDLE_TIME, followed.own),
     onlyStoredDays: true,
   });
   await commitStep(table, { state: followedState(table, gold) });
-}
-
-async function changedRanges(table: Table, columns: TimeColumns, seen: Seen): Promise<TimeRange[]> {
-  if (seen.mark === foreignChangeMark(table)) return [];
-  const files = await foreignlyChangedFiles(table, seen.sequenceNumber);
-  return files?.map((file) => rangeOfFile(table, file, columns)) ?? [{ min: -Infinity, max: Infinity }];
 }

@@ -1,11 +1,17 @@
 import { Lru, readFile, type FileTask, type Table } from '@tickberg/iceberg';
-import { removalsIn, type Increment, type Restarts } from '@tickberg/lakehouse';
+import {
+  filesInRanges,
+  GOLD_TIME,
+  marketId,
+  marketWithId,
+  removalsIn,
+  type Increment,
+  type Restarts,
+} from '@tickberg/lakehouse';
 import { dayOf, MICROS_PER_HOUR, MICROS_PER_MINUTE } from '@tickberg/schema';
 import type { Candles } from './candles';
-import { filesInRanges, GOLD_TIME } from './files-in-time';
 import { joinParts } from './join-parts';
 import { allOf, inside, type Chosen } from './lineup';
-import { marketId, marketWithId } from './markets';
 import { minutePartsOf, PART_COLUMNS, type MinuteParts } from './minute-parts';
 import { Windows, type Selection } from './windows';
 

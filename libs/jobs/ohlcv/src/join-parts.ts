@@ -1,7 +1,7 @@
+import { marketWithId } from '@tickberg/lakehouse';
 import { candleValuesAt, compareDecimalRows, copyDecimal, MICROS_PER_MINUTE } from '@tickberg/schema';
 import { blankCandles, copyCandle, extendCandle, setCandle, type Candles } from './candles';
 import { Lineup, type Chosen } from './lineup';
-import { marketWithId } from './markets';
 import type { MinuteParts } from './minute-parts';
 import { candleOfParts, type MinutePart, type Place } from './plain-parts';
 

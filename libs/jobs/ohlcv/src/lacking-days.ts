@@ -1,6 +1,5 @@
 import { scanTable, wordsOf, type Table } from '@tickberg/iceberg';
-import { agedOutBefore, foreignChangeMark } from '@tickberg/lakehouse';
-import { marketIdsOf } from './markets';
+import { agedOutBefore, foreignChangeMark, marketIdsOf } from '@tickberg/lakehouse';
 import type { MarketDay } from './windows';
 
 /**

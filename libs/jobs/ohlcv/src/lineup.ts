@@ -1,5 +1,5 @@
+import { marketIdsInOrder } from '@tickberg/lakehouse';
 import type { Candles } from './candles';
-import { marketIdsInOrder } from './markets';
 import { insideFlags, type Selection } from './windows';
 
 /** Some rows of a set of candles. Choosing copies nothing. */

@@ -1,10 +1,16 @@
 import { dictionaryOf, numbersOf, wordsOf, type Batch } from '@tickberg/iceberg';
-import { restartsOf, type Restarts } from '@tickberg/lakehouse';
-import { compareDecimalRows, copyDecimal, MICROS_PER_MINUTE, numberingStart } from '@tickberg/schema';
+import { marketRunsOf, marketWithId, restartsOf, type MarketRun, type Restarts } from '@tickberg/lakehouse';
+import {
+  compareDecimalRows,
+  copyDecimal,
+  MAX_SUMMED_ROWS,
+  MICROS_PER_MINUTE,
+  numberingStart,
+  sumAmounts,
+  type Amounts,
+} from '@tickberg/schema';
 import { blankCandles, type Candles } from './candles';
-import { marketRunsOf, marketWithId, type MarketRun } from './markets';
 import { UNNUMBERED } from './plain-parts';
-import { MAX_SUMMED_ROWS, sumAmounts, type Amounts } from './sums';
 
 export const PART_COLUMNS = [
   'exchange',

@@ -1,5 +1,5 @@
 import { readFile, type FileTask, type Table } from '@tickberg/iceberg';
-import { CANDLE_TIME, filesInRanges, rangeOfFile } from './files-in-time';
+import { CANDLE_TIME, filesInRanges, rangeOfFile } from '@tickberg/lakehouse';
 import { allOf, inside, type Chosen } from './lineup';
 import { candlesOfBatch, STORED_COLUMNS, type StoredBatch } from './stored-candles';
 import type { Selection } from './windows';

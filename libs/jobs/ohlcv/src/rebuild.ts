@@ -1,30 +1,25 @@
 import { planFiles, type Table } from '@tickberg/iceberg';
 import {
+  CANDLE_TIME,
   foreignChangeMark,
+  GOLD_TIME,
   marketsOf,
+  piecesOf,
   planIncrement,
   positionAtEnd,
+  rangeOfFile,
   type Lakehouse,
+  type TimeRange,
 } from '@tickberg/lakehouse';
 import { formatTime, GOLD_TABLE, MICROS_PER_DAY, MICROS_PER_MINUTE, type Timeframe } from '@tickberg/schema';
 import type { Candles } from './candles';
-import { CANDLE_TIME, GOLD_TIME, rangeOfFile } from './files-in-time';
 import type { GoldMinutes } from './gold-minutes';
 import { lackingDays } from './lacking-days';
 import { allOf, inside, outside, type Chosen } from './lineup';
 import { candlesIn } from './read-candles';
 import { rollUpMarkets } from './roll-up';
+import { eitherOf, everyMarketIn, wholeDays, Windows, type MarketDay } from './windows';
 import { commitCandles } from './write-candles';
-import {
-  eitherOf,
-  everyMarketIn,
-  inWholePeriods,
-  joinRanges,
-  wholeDays,
-  Windows,
-  type MarketDay,
-  type TimeRange,
-} from './windows';
 
 /** At most about this many 1m candles are in memory at once. */
 const CHUNK_MINUTES = 200_000;
@@ -131,27 +126,9 @@ async function chunksOf(
   }
   const widthMicros =
     onlyStoredDays === true ? MICROS_PER_DAY : Math.max(...timeframes.map((each) => each.widthMicros));
-  const widened = (some: readonly TimeRange[], unit: number): TimeRange[] =>
-    joinRanges(
-      some.map(({ min, max }) =>
-        inWholePeriods(
-          { min: Math.max(min, 0), max: Math.min(max, Number.MAX_SAFE_INTEGER - 2 * unit) },
-          unit,
-        ),
-      ),
-    );
   const days = Math.min(
     MAX_CHUNK_DAYS,
     Math.ceil(CHUNK_MINUTES / 1440 / Math.max(1, marketsOf(gold).length)),
   );
-  const chunks: TimeRange[] = [];
-  for (const wanted of widened(ranges, widthMicros)) {
-    for (const part of widened(held, MICROS_PER_DAY)) {
-      const max = Math.min(wanted.max, part.max);
-      for (let min = Math.max(wanted.min, part.min); min <= max; min += days * MICROS_PER_DAY) {
-        chunks.push({ min, max: Math.min(max, min + days * MICROS_PER_DAY - 1) });
-      }
-    }
-  }
-  return chunks;
+  return piecesOf(ranges, held, widthMicros, days * MICROS_PER_DAY);
 }

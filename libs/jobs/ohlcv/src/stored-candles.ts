@@ -1,7 +1,7 @@
 import { integerColumn, numbersOf, wordsOf, type Batch, type Column } from '@tickberg/iceberg';
+import { marketColumns, marketIdsOf } from '@tickberg/lakehouse';
 import { copyDecimal, divideDecimal, MICROS_PER_DAY, type CandleRow } from '@tickberg/schema';
 import type { Candles } from './candles';
-import { marketColumns, marketIdsOf } from './markets';
 
 export interface Stamps {
   readonly createdMicros: Float64Array;

@@ -1,11 +1,10 @@
 import type { Table } from '@tickberg/iceberg';
-import type { Restarts } from '@tickberg/lakehouse';
+import type { Restarts, TimeRange } from '@tickberg/lakehouse';
 import { queryTrino, restartsIn, type Settings } from '@tickberg/runtime';
 import { dayOf, formatDay, MICROS_PER_MINUTE, sqlIdentifier, sqlText, TickbergError } from '@tickberg/schema';
 import { candlesFrom } from './candles';
 import { candlesOfParts, UNNUMBERED, type MinutePart } from './plain-parts';
 import type { MinutesIn } from './rebuild';
-import type { TimeRange } from './windows';
 
 /** A trade's number, time and ordinal, and its price: the order of `minutePartsOf`. */
 type Placed = readonly [number, number, number, string];

@@ -1,16 +1,11 @@
 import { partitionPoint } from '@tickberg/iceberg';
+import { inWholePeriods, joinRanges, type TimeRange } from '@tickberg/lakehouse';
 import { dayOf, floorTo, MICROS_PER_DAY, MICROS_PER_MINUTE } from '@tickberg/schema';
 import type { Candles } from './candles';
 
 export interface MarketDay {
   readonly market: number;
   readonly day: number;
-}
-
-/** Both ends are included. */
-export interface TimeRange {
-  readonly min: number;
-  readonly max: number;
 }
 
 type Keys = Pick<Candles, 'length' | 'market' | 'startMicros'>;
@@ -32,21 +27,6 @@ export function everyMarketIn(range: TimeRange, widthMicros: number): Selection 
     rangesOf: () => [range],
     ranges: (periodMicros = widthMicros) => [inWholePeriods(range, periodMicros)],
   };
-}
-
-export function inWholePeriods({ min, max }: TimeRange, periodMicros: number): TimeRange {
-  return { min: floorTo(min, periodMicros), max: floorTo(max, periodMicros) + periodMicros - 1 };
-}
-
-/** The same time as sorted ranges, of which none touches another. */
-export function joinRanges(ranges: readonly TimeRange[]): TimeRange[] {
-  const joined: TimeRange[] = [];
-  for (const range of ranges.toSorted((a, b) => (a.min < b.min ? -1 : a.min > b.min ? 1 : 0))) {
-    const last = joined.at(-1);
-    if (last === undefined || range.min > last.max + 1) joined.push(range);
-    else if (range.max > last.max) joined[joined.length - 1] = { min: last.min, max: range.max };
-  }
-  return joined;
 }
 
 /** For each candle, of the windows' width or a narrower one, 1 if it is inside one of them. */

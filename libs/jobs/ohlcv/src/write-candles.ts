@@ -1,11 +1,9 @@
 import { writeDataFiles, type DataFile, type Properties, type Table } from '@tickberg/iceberg';
-import { commitStep, nextBatch, Tally } from '@tickberg/lakehouse';
+import { CANDLE_TIME, commitStep, filesInRanges, marketWithId, nextBatch, Tally } from '@tickberg/lakehouse';
 import { formatTime, TickbergError, WINDOWS_A_STRETCH } from '@tickberg/schema';
 import { firstBrokenInvariant } from '@tickberg/validation';
 import type { Candles } from './candles';
 import { cutIntoFiles } from './file-cuts';
-import { CANDLE_TIME, filesInRanges } from './files-in-time';
-import { marketWithId } from './markets';
 import { readAll } from './read-candles';
 import { Revision } from './revision';
 import { batchOfCandles } from './stored-candles';

@@ -1,10 +1,8 @@
 import { DuckDBInstance, type DuckDBResult } from '@duckdb/node-api';
 import { messageOf } from '@tickberg/iceberg';
-import type { Lakehouse } from '@tickberg/lakehouse';
+import { resolveAsOf, type Lakehouse } from '@tickberg/lakehouse';
 import type { Result, Row } from '@tickberg/runtime';
 import { GOLD_TABLE, sqlIdentifier, TickbergError } from '@tickberg/schema';
-import { resolveAsOf } from '../as-of';
-import { existingTable } from '../markets';
 import { LocalFiles } from './local-files';
 import { printDuckDbValue } from './values';
 import { viewStatement } from './views';
@@ -15,7 +13,7 @@ const LISTS_TABLES = /\bshow\b|information_schema|duckdb_/i;
 
 /** Runs SQL in DuckDB, where each table is a view of its current snapshot, or of that of `asOf`. */
 export async function querySql(lakehouse: Lakehouse, sql: string, asOf?: string): Promise<Result> {
-  await existingTable(lakehouse, GOLD_TABLE);
+  await lakehouse.existing(GOLD_TABLE);
   const [then, now] = [await resolveAsOf(lakehouse, asOf), await resolveAsOf(lakehouse, undefined)];
   const connection = await (await DuckDBInstance.create(':memory:', OFFLINE)).connect();
   await connection.run("SET TimeZone = 'UTC'");

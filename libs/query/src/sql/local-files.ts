@@ -4,7 +4,7 @@ import { writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 import { canonicalPath, encodeHere, planFiles, readFile, type FileTask, type Table } from '@tickberg/iceberg';
-import type { TableView } from '../as-of';
+import type { TableView } from '@tickberg/lakehouse';
 
 const COPIES_AT_ONCE = 8;
 

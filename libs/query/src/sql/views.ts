@@ -1,6 +1,6 @@
 import { isList, type FieldType } from '@tickberg/iceberg';
+import type { TableView } from '@tickberg/lakehouse';
 import { sqlIdentifier, sqlText } from '@tickberg/schema';
-import type { TableView } from '../as-of';
 
 /** Makes a view of the table over these local files. */
 export function viewStatement({ table, ingestedByMicros }: TableView, files: readonly string[]): string {

@@ -1,12 +1,12 @@
 import { dictionaryOf, type Batch, type Column } from '@tickberg/iceberg';
 
-export interface Market {
+export interface MarketName {
   readonly exchange: string;
   readonly symbol: string;
 }
 
-// Each market that the process meets gets a small number, so that no loop over candles handles text.
-const markets: Market[] = [];
+// Each market that the process meets gets a small number, so that no loop over rows handles text.
+const markets: MarketName[] = [];
 const idsByExchange = new Map<string, Map<string, number>>();
 let idsByName: number[] = [];
 
@@ -18,7 +18,7 @@ export function marketId(exchange: string, symbol: string): number {
   return id;
 }
 
-export function marketWithId(id: number): Market {
+export function marketWithId(id: number): MarketName {
   return markets[id];
 }
 
@@ -41,7 +41,7 @@ export interface MarketRun {
   readonly end: number;
 }
 
-export function marketRunsOf({ length, columns }: Batch<keyof Market>): MarketRun[] {
+export function marketRunsOf({ length, columns }: Batch<keyof MarketName>): MarketRun[] {
   const [exchanges, symbols] = [columns.exchange, columns.symbol].map(dictionaryOf);
   const runs: MarketRun[] = [];
   for (let start = 0, end: number; start < length; start = end) {
@@ -53,18 +53,18 @@ export function marketRunsOf({ length, columns }: Batch<keyof Market>): MarketRu
 }
 
 /** Each row's market. */
-export function marketIdsOf(batch: Batch<keyof Market>): Int32Array {
+export function marketIdsOf(batch: Batch<keyof MarketName>): Int32Array {
   const ids = new Int32Array(batch.length);
   for (const { market, start, end } of marketRunsOf(batch)) ids.fill(market, start, end);
   return ids;
 }
 
 /** The `exchange` and `symbol` columns of rows of these markets. */
-export function marketColumns(ids: Int32Array): Record<keyof Market, Column> {
+export function marketColumns(ids: Int32Array): Record<keyof MarketName, Column> {
   return { exchange: nameColumn(ids, 'exchange'), symbol: nameColumn(ids, 'symbol') };
 }
 
-function nameColumn(ids: Int32Array, name: keyof Market): Column {
+function nameColumn(ids: Int32Array, name: keyof MarketName): Column {
   const known = new Map<string, number>();
   const codes = new Int32Array(ids.length);
   for (let start = 0, end: number; start < ids.length; start = end) {

@@ -8,10 +8,13 @@ import {
   type Table,
 } from '@tickberg/iceberg';
 import { dayOf } from '@tickberg/schema';
-import type { TimeRange } from './windows';
+import type { Seen } from './followed';
+import { foreignChangeMark, foreignlyChangedFiles } from './foreign-change';
+import { ALL_TIME, type TimeRange } from './time-ranges';
 
 export interface TimeColumns {
-  readonly date: string;
+  /** Left out for a table that is partitioned by the day of its time. */
+  readonly date?: string;
   readonly time: string;
 }
 
@@ -33,12 +36,22 @@ export async function filesInRanges(
 ): Promise<FileTask[]> {
   if (ranges.length === 0) return [];
   const [min, max] = [ranges[0].min, ranges[ranges.length - 1].max];
-  const tasks = await planFiles(table, {
-    filter: { ...filter, [columns.date]: { min: dayOf(min), max: dayOf(max) }, [columns.time]: { min, max } },
-  });
+  const days = columns.date === undefined ? {} : { [columns.date]: { min: dayOf(min), max: dayOf(max) } };
+  const tasks = await planFiles(table, { filter: { ...filter, ...days, [columns.time]: { min, max } } });
   return tasks.filter(({ file }) => {
     const held = rangeOfFile(table, file, columns);
     const range = ranges.at(partitionPoint(ranges, (each) => each.max < held.min));
     return range !== undefined && range.min <= held.max;
   });
+}
+
+/** The time in which other engines may have changed rows since the table was seen. */
+export async function foreignlyChangedTime(
+  table: Table,
+  columns: TimeColumns,
+  seen: Seen,
+): Promise<TimeRange[]> {
+  if (seen.mark === foreignChangeMark(table)) return [];
+  const files = await foreignlyChangedFiles(table, seen.sequenceNumber);
+  return files?.map((file) => rangeOfFile(table, file, columns)) ?? [ALL_TIME];
 }

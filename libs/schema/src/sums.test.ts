@@ -1,12 +1,11 @@
 import { columnOf, decimalAt, wordsOf } from '@tickberg/iceberg';
 import fc from 'fast-check';
-import { blankCandles } from './candles';
-import { MAX_SUMMED_ROWS, sumAmounts, sumPlainly } from './sums';
+import { blankSums, MAX_SUMMED_ROWS, sumAmounts, sumPlainly } from './sums';
 
 const words = (values) => wordsOf(columnOf('decimal(38, 0)', values));
 
 function summed(sum, amounts, start, end) {
-  const sums = blankCandles(2);
+  const sums = blankSums(2);
   sum(sums, 1, amounts, start, end);
   return [sums.volume, sums.buyVolume, sums.quoteVolume].map((column) => decimalAt(column, 1));
 }

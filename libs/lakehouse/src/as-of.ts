@@ -1,7 +1,6 @@
 import type { Filter, Snapshot, Table } from '@tickberg/iceberg';
-import type { Lakehouse } from '@tickberg/lakehouse';
 import { didYouMean, formatTime, GOLD_TABLE, parseIsoTime, TickbergError } from '@tickberg/schema';
-import { existingTable } from './markets';
+import type { Lakehouse } from './lakehouse';
 
 /** A table as it was. Read it only through `filter`. */
 export interface TableView {
@@ -33,10 +32,10 @@ export async function resolveAsOf(lakehouse: Lakehouse, text: string | undefined
   if (text === undefined) {
     return {
       micros: undefined,
-      view: async (declaration) => whole(await existingTable(lakehouse, declaration)),
+      view: async (declaration) => whole(await lakehouse.existing(declaration)),
     };
   }
-  await existingTable(lakehouse, GOLD_TABLE);
+  await lakehouse.existing(GOLD_TABLE);
   const tables = await lakehouse.tables();
   const named = new Map(tables.map((table) => [table.name.name, snapshotNamed(table, text)]));
   const times = [...named.values()].flatMap((snapshot) => (snapshot === undefined ? [] : microsOf(snapshot)));
@@ -46,8 +45,7 @@ export async function resolveAsOf(lakehouse: Lakehouse, text: string | undefined
     micros,
     async view(declaration) {
       const table =
-        tables.find(({ name }) => name.name === declaration.name) ??
-        (await existingTable(lakehouse, declaration));
+        tables.find(({ name }) => name.name === declaration.name) ?? (await lakehouse.existing(declaration));
       const snapshot = named.get(declaration.name);
       return snapshot === undefined ? viewAt(table, micros) : whole(table.at(snapshot));
     },

@@ -1,8 +1,8 @@
 import { decimalAt } from '@tickberg/iceberg';
-import { setDecimal } from '@tickberg/schema';
-import type { Candles } from './candles';
+import { setDecimal } from './decimal-words';
 
-export type Sums = Pick<Candles, 'volume' | 'buyVolume' | 'quoteVolume'>;
+/** The words of decimal columns. */
+export type Sums = Readonly<Record<'volume' | 'buyVolume' | 'quoteVolume', Int32Array>>;
 
 /** The words of the price and quantity columns, and the codes of the sides. */
 export interface Amounts {
@@ -92,4 +92,9 @@ function setFromWordSums(words: Int32Array, row: number, a: number, b: number, c
   words[4 * row + 1] = second;
   words[4 * row + 2] = third;
   words[4 * row + 3] = d + Math.floor(third / TWO_32);
+}
+
+export function blankSums(length: number): Sums {
+  const words = (): Int32Array => new Int32Array(4 * length);
+  return { volume: words(), buyVolume: words(), quoteVolume: words() };
 }
