@@ -174,6 +174,10 @@ services:
     <<: *job
     build: { context: ., dockerfile: infra/Dockerfile, args: { PROJECT: apps/ohlcv } }
 
+  signals:
+    <<: *job
+    build: { context: ., dockerfile: infra/Dockerfile, args: { PROJECT: apps/signals } }
+
   maintenance:
     <<: *job
     build: { context: ., dockerfile: infra/Dockerfile, args: { PROJECT: apps/maintenance } }

@@ -49,4 +49,6 @@ export default [
       eqeqeq: 'error',
     },
   },
+  // `Byte` is an enum only so that the bundler inlines it, and it is compared with bytes.
+  { files: ['libs/exchanges/**/*.ts'], rules: { '@typescript-eslint/no-unsafe-enum-comparison': 'off' } },
 ];

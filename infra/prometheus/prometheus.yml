@@ -9,4 +9,13 @@ scrape_configs:
   # They are listed, and not discovered, because a job that discovery has lost is never reported as down.
   - job_name: tickberg
     static_configs:
-      - targets: ['ingest:8080', 'bronze:8080', 'silver:8080', 'gold:8080', 'ohlcv:8080', 'maintenance:8080']
+      - targets:
+          [
+            'ingest:8080',
+            'bronze:8080',
+            'silver:8080',
+            'gold:8080',
+            'ohlcv:8080',
+            'signals:8080',
+            'maintenance:8080',
+          ]

@@ -10,6 +10,7 @@ import { addQueryCommands } from './commands/queries';
 import { addReplayCommand } from './commands/replay';
 import { addRunCommand } from './commands/run';
 import { addSnapshotsCommand } from './commands/snapshots';
+import { addTableCommand } from './commands/table';
 import { addVerifyCommand } from './commands/verify';
 
 const program = withCommonOptions(new Command('tickberg')).description(
@@ -25,5 +26,6 @@ addVerifyCommand(program);
 addReplayCommand(program);
 addJobCommands(program);
 addMaintainCommand(program);
+addTableCommand(program);
 addConfigCommand(program);
 await runProgram(program);

@@ -46,7 +46,7 @@ export function collect(format: Format, bytes: Buffer, context: RecordContext, e
         return;
       }
       const side = draft.side === Side.invalid ? undefined : SIDES[draft.side];
-      const amounts = { price: amountOf(draft.price), quantity: amountOf(draft.quantity), side };
+      const amounts = { price: amountText(draft.price), quantity: amountText(draft.quantity), side };
       const times = { timestampMicros, receivedMicros };
       parsed.trades.push({
         line,
@@ -61,12 +61,6 @@ export function collect(format: Format, bytes: Buffer, context: RecordContext, e
   return parsed;
 }
 
-function amountOf({ problem, words, shape }: DecimalCell): string {
-  return (
-    problem ??
-    formatDecimal(
-      words.reduceRight((value, word) => (value << 32n) | BigInt(word >>> 0), 0n),
-      shape.scale,
-    )
-  );
+function amountText(cell: DecimalCell): string {
+  return cell.problem ?? formatDecimal(cell.unscaled(), cell.shape.scale);
 }

@@ -50,12 +50,14 @@ export {
   type Field,
   type FieldType,
   type Long,
+  type PrimitiveType,
   type Value,
 } from './spec/schema';
 export { LocalStorage } from './storage/local';
 export { canonicalPath } from './storage/path';
 export type { Storage, StoredFile } from './storage/storage';
 export { Table, Warehouse } from './table';
+export { addColumn } from './transaction/add-column';
 export { commit, COMMIT_DEADLINE_MS } from './transaction/commit';
 export { manifestsToRewrite } from './transaction/manifest-layout';
 export {
@@ -65,4 +67,5 @@ export {
   type Change,
 } from './transaction/snapshot';
 export { writeDataFiles } from './write/data-files';
+export { opaqueColumnIn, refuseLossyRewrite } from './write/rewritable';
 export { parseExactJson, stringifyExactJson } from './spec/json';

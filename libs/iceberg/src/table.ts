@@ -8,7 +8,7 @@ import { parquetCodec, type Codec } from './parquet/codec';
 import type { ManifestEntry, ManifestFile, StoredEntry } from './spec/manifest';
 import { currentSnapshot, type Snapshot, type TableCreation, type TableMetadata } from './spec/metadata';
 import type { PartitionSpec } from './spec/partition';
-import type { Field, Schema } from './spec/schema';
+import { isKnownType, type Field, type Schema } from './spec/schema';
 import { canonicalPath } from './storage/path';
 import type { Storage } from './storage/storage';
 
@@ -99,7 +99,10 @@ export class Warehouse {
 export class Table {
   readonly metadata: TableMetadata;
   readonly location: string;
+  /** Without `opaqueFields`. */
   readonly schema: Schema;
+  /** Optional columns of types that we can neither read nor write. Our files leave them out, so there they are null. */
+  readonly opaqueFields: readonly Field[];
   readonly snapshot: Snapshot | undefined;
   /** Whether the table was copied or moved here, so that its metadata still names the old place. */
   readonly isRelocated: boolean;
@@ -120,7 +123,11 @@ export class Table {
     this.isRelocated = canonicalPath(entry.location) !== canonicalPath(metadata.location);
     this.hasOldPaths = this.isRelocated || WAS_RELOCATED_PROPERTY in metadata.properties;
     this.loadedMs = warehouse.nowMs();
-    this.schema = schema;
+    this.opaqueFields = schema.fields.filter(({ required, type }) => !required && !isKnownType(type));
+    this.schema =
+      this.opaqueFields.length === 0
+        ? schema
+        : { ...schema, fields: schema.fields.filter((field) => !this.opaqueFields.includes(field)) };
     this.snapshot = currentSnapshot(metadata);
   }
 

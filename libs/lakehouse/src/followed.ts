@@ -25,9 +25,9 @@ export function hasFollowed(table: Table, gold: Table): boolean {
 }
 
 export function followedState(table: Table, gold: Table): Properties {
-  const seen = (each: Table): Seen => ({
-    mark: foreignChangeMark(each),
-    sequenceNumber: each.sequenceNumber,
-  });
-  return { [FOLLOWED_KEY]: JSON.stringify({ gold: seen(gold), own: seen(table) }) };
+  return { [FOLLOWED_KEY]: JSON.stringify({ gold: seenNow(gold), own: seenNow(table) }) };
+}
+
+export function seenNow(table: Table): Seen {
+  return { mark: foreignChangeMark(table), sequenceNumber: table.sequenceNumber };
 }

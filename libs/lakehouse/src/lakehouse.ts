@@ -1,37 +1,47 @@
 import type { Table, Warehouse } from '@tickberg/iceberg';
 import {
   creationOf,
+  didYouMean,
   exchangeOfTable,
+  GOLD_TABLE,
   SHARED_TABLES,
+  signalTableNamed,
   TickbergError,
   type TableDeclaration,
 } from '@tickberg/schema';
 import { FORMAT_PROPERTIES, refuseNewerFormat } from './format-version';
 import { commitStep } from './step';
 
-/** Our tables in one namespace of a warehouse. */
+export const SIGNALS_NAMESPACE = 'crypto_pulse';
+
+/** Our tables in a warehouse. A table's name alone says which of the two namespaces it is in. */
 export class Lakehouse {
   private isPrepared = false;
 
   constructor(
     readonly warehouse: Warehouse,
     readonly namespace: string,
+    readonly signalsNamespace: string = SIGNALS_NAMESPACE,
   ) {}
 
   nowMicros(): number {
     return this.warehouse.nowMs() * 1000;
   }
 
+  namespaceOf(name: string): string {
+    return signalTableNamed(name) === undefined ? this.namespace : this.signalsNamespace;
+  }
+
   /** For writers: makes the table if it is missing. */
   async open(declaration: TableDeclaration): Promise<Table> {
     const creation = creationOf(declaration);
     const properties = { ...creation.properties, ...FORMAT_PROPERTIES };
-    const name = { namespace: this.namespace, name: declaration.name };
+    const name = { namespace: this.namespaceOf(declaration.name), name: declaration.name };
     return refuseNewerFormat(await this.warehouse.findOrCreate(name, { ...creation, properties }));
   }
 
   async find({ name }: { readonly name: string }): Promise<Table | undefined> {
-    const table = await this.warehouse.find({ namespace: this.namespace, name });
+    const table = await this.warehouse.find({ namespace: this.namespaceOf(name), name });
     return table && refuseNewerFormat(table);
   }
 
@@ -39,14 +49,35 @@ export class Lakehouse {
   async existing({ name }: { readonly name: string }): Promise<Table> {
     const table = await this.find({ name });
     if (table !== undefined) return table;
+    const remedy =
+      signalTableNamed(name) === undefined ? 'import some trades' : 'run tickberg signals --once';
     throw new TickbergError(
       'input',
-      `The warehouse has no table ${this.namespace}.${name}. Check --warehouse, or import some trades first.`,
+      `The warehouse has no table ${this.namespaceOf(name)}.${name}. Check --warehouse, or ${remedy} first.`,
     );
   }
 
-  tableNames(): Promise<string[]> {
-    return this.warehouse.catalog.listTables(this.namespace);
+  async tableNames(): Promise<string[]> {
+    const names: string[] = [];
+    for (const namespace of new Set([this.namespace, this.signalsNamespace])) {
+      const listed = await this.warehouse.catalog.listTables(namespace);
+      names.push(...listed.filter((name) => this.namespaceOf(name) === namespace));
+    }
+    return names;
+  }
+
+  /** The table that a user means by a bare or a qualified name. */
+  async named(text: string): Promise<Table> {
+    const names = await this.tableNames();
+    const name = names.find((each) =>
+      [each, `${this.namespaceOf(each)}.${each}`].includes(text.toLowerCase()),
+    );
+    if (name !== undefined) return this.existing({ name });
+    await this.existing(GOLD_TABLE);
+    throw new TickbergError(
+      'input',
+      `There is no table ${text}.${didYouMean(text, names)} The tables are ${names.join(', ')}.`,
+    );
   }
 
   async tables(): Promise<Table[]> {
@@ -56,7 +87,8 @@ export class Lakehouse {
 
   /** The venues that have a table of this layer: all of them, or those among `only`. */
   async exchanges(layer: 'bronze' | 'silver', only?: readonly string[]): Promise<string[]> {
-    const exchanges = (await this.tableNames()).flatMap((name) => exchangeOfTable(layer, name) ?? []);
+    const names = await this.warehouse.catalog.listTables(this.namespace);
+    const exchanges = names.flatMap((name) => exchangeOfTable(layer, name) ?? []);
     return exchanges.filter((exchange) => only?.includes(exchange) ?? true);
   }
 

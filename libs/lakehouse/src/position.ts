@@ -31,6 +31,18 @@ export function positionAtEnd(source: Table): Position {
   };
 }
 
+/** The position of a reader that has taken only what both have. */
+export function leastOf(a: Position, b: Position): Position {
+  const batches = Object.entries(a.batches).map(
+    ([writer, last = 0]) => [writer, Math.min(last, b.batches[writer] ?? 0)] as const,
+  );
+  return {
+    uuid: a.uuid,
+    batches: Object.fromEntries(batches),
+    sequenceNumber: Math.min(a.sequenceNumber, b.sequenceNumber),
+  };
+}
+
 export function positionState(source: Table, position: Position): Properties {
   return { [POSITION_PREFIX + source.name.name]: JSON.stringify(position) };
 }

@@ -1,5 +1,6 @@
 import {
   readFile,
+  refuseLossyRewrite,
   rowsWhere,
   writeDataFiles,
   type Batch,
@@ -17,6 +18,7 @@ export async function rewriteFile(
   task: FileTask,
   testFor: (batch: Batch, firstRow: number) => (row: number) => boolean,
 ): Promise<DataFile[]> {
+  refuseLossyRewrite(table, task.file);
   const files: DataFile[] = [];
   let firstRow = 0;
   for await (const batch of readFile(table, task)) {

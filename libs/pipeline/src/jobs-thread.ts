@@ -23,22 +23,27 @@ import {
   type Log,
   type ProgressReport,
 } from '@tickberg/runtime';
+import { signalsJob } from '@tickberg/signals-job';
 import { silverJob } from '@tickberg/silver-job';
 import { THREAD_PART, type FromJobs, type JobsThreadData, type ToJobs } from './jobs-protocol';
 
 const BATCH_CACHE_BYTES = 24 << 20;
 /** A job that is woken by the one before it looks only this often for another process's work. */
 const IDLE_POLL_MS = 10_000;
+/** Each with the job whose commits it takes. */
 const JOBS = [
-  ['bronze', bronzeJob],
-  ['silver', silverJob],
-  ['gold', goldJob],
-  ['ohlcv', ohlcvJob],
-  ['maintenance', maintenanceJob],
+  ['bronze', bronzeJob, undefined],
+  ['silver', silverJob, 'bronze'],
+  ['gold', goldJob, 'silver'],
+  ['ohlcv', ohlcvJob, 'gold'],
+  ['signals', signalsJob, 'gold'],
+  ['maintenance', maintenanceJob, undefined],
 ] as const;
 
 interface Stage {
   readonly name: JobName;
+  /** The job at whose commits it starts. */
+  readonly follows: JobName | undefined;
   readonly job: Job;
   readonly bell: Bell;
   readonly pulse: Pulse;
@@ -58,20 +63,24 @@ export async function serveJobs(): Promise<void> {
   });
   const controller = new AbortController();
   const stages: Stage[] = [];
-  for (const [name, create] of JOBS) {
+  for (const [name, create, source] of JOBS) {
     if (name === 'bronze' && settings.kafka.brokers.length === 0) continue;
     const [bell, pulse] = [new Bell(), new Pulse(jobPart(name), progress)];
     const log = await jobLog(settings, name, output);
     const context = { log, signal: controller.signal, flags: {}, wake: () => bell.ring() };
-    stages.push({ name, job: create(pulse.through(lakehouse), settings, context), bell, pulse, log });
+    // A job with the trigger of its source starts as soon as that has committed, so delays do not add up.
+    const follows = source && triggerMs(settings, name) === triggerMs(settings, source) ? source : undefined;
+    stages.push({
+      name,
+      follows,
+      job: create(pulse.through(lakehouse), settings, context),
+      bell,
+      pulse,
+      log,
+    });
   }
-  // A job with the trigger of the one before it starts as soon as that has committed, so delays do not add up.
-  const follows = (index: number): boolean =>
-    stages[index].name !== 'bronze' &&
-    triggerMs(settings, stages[index].name) ===
-      triggerMs(settings, index === 0 ? 'bronze' : stages[index - 1].name);
-  const wake = (index: number): void => {
-    if (index < stages.length && follows(index)) stages[index].bell.ring();
+  const wakeAfter = (source: JobName): void => {
+    for (const { follows, bell } of stages) if (follows === source) bell.ring();
   };
 
   const deliver = deliverToBronze(lakehouse);
@@ -81,7 +90,7 @@ export async function serveJobs(): Promise<void> {
       deliver(message.exchange, message.messages).then(
         () => {
           send({ kind: 'delivered' });
-          wake(0);
+          wakeAfter('bronze');
         },
         (error: unknown) =>
           send({ kind: 'undelivered', message: messageOf(error), retryable: isRetryable(error) }),
@@ -89,15 +98,15 @@ export async function serveJobs(): Promise<void> {
     }
   });
 
-  const loops = stages.map(async ({ name, job, bell, pulse, log }, index) => {
+  const loops = stages.map(async ({ name, follows, job, bell, pulse, log }) => {
     const step: Job['step'] = async () => {
       const result = await afterPreparing(lakehouse, job).step();
-      if (result.counts !== undefined) wake(index + 1);
+      if (result.counts !== undefined) wakeAfter(name);
       return result;
     };
     await runOnTrigger(pulse.around({ step }), {
       part: jobPart(name),
-      triggerMs: Math.max(triggerMs(settings, name), follows(index) ? IDLE_POLL_MS : 0),
+      triggerMs: Math.max(triggerMs(settings, name), follows === undefined ? 0 : IDLE_POLL_MS),
       signal: controller.signal,
       clock: systemClock,
       log,

@@ -1,9 +1,11 @@
 import type { Lakehouse } from '@tickberg/lakehouse';
 import type { Result } from '@tickberg/runtime';
 
+export { followAlerts, queryAlerts } from './alerts';
 export { queryCandles } from './candles';
 export { queryDlq } from './dlq';
 export { queryGaps } from './gaps';
+export { queryQuality } from './quality';
 export { querySnapshots, removeTag, setTag } from './snapshots';
 export { queryOnTrino } from './sql/trino';
 export { queryStatus } from './status';

@@ -107,16 +107,7 @@ async function snapshotsAsOf(
 
 async function tablesNamed(lakehouse: Lakehouse, tableName: string | undefined): Promise<Table[]> {
   await lakehouse.existing(GOLD_TABLE);
-  if (tableName === undefined) return lakehouse.tables();
-  const names = await lakehouse.tableNames();
-  const name = names.find((each) =>
-    [each, `${lakehouse.namespace}.${each}`].includes(tableName.toLowerCase()),
-  );
-  if (name !== undefined) return [await lakehouse.existing({ name })];
-  throw new TickbergError(
-    'input',
-    `There is no table ${tableName}.${didYouMean(tableName, names)} The tables are ${names.join(', ')}.`,
-  );
+  return tableName === undefined ? lakehouse.tables() : [await lakehouse.named(tableName)];
 }
 
 function outrun({ name }: Table, tag: string): TickbergError {

@@ -9,11 +9,19 @@ import {
   type Run,
   type Settings,
 } from '@tickberg/runtime';
-import { bronzeTable, exchangeOfTable, formatTime, GOLD_TABLE, TIMEFRAMES } from '@tickberg/schema';
+import {
+  bronzeTable,
+  exchangeOfTable,
+  formatTime,
+  GOLD_TABLE,
+  SIGNAL_TABLES,
+  TIMEFRAMES,
+} from '@tickberg/schema';
 
 const COLUMNS = ['table', 'rows', 'files', 'bytes', 'last_commit', 'batches_behind', 'totals'];
 const RUN_COLUMNS = ['run', 'started_at', 'seconds', 'outcome', 'replica', 'counts', 'error'];
 const RUNS_OF_EACH = 5;
+const AFTER_GOLD = [...TIMEFRAMES.map(({ table }) => table), ...SIGNAL_TABLES].map(({ name }) => name);
 
 /**
  * A row for each table: its size, how far it is behind its sources, and its running totals. With PostgreSQL, also
@@ -80,13 +88,15 @@ function reads(reader: string, source: string): boolean {
   const exchange = exchangeOfTable('silver', reader);
   if (exchange !== undefined) return source === bronzeTable(exchange).name;
   if (reader === GOLD_TABLE.name) return exchangeOfTable('silver', source) !== undefined;
-  return source === GOLD_TABLE.name && TIMEFRAMES.some(({ table }) => table.name === reader);
+  return source === GOLD_TABLE.name && AFTER_GOLD.includes(reader);
 }
 
 /** In the order that a trade passes them. */
 function rank({ name: { name } }: Table): number {
-  const timeframe = TIMEFRAMES.findIndex(({ table }) => table.name === name);
-  return timeframe >= 0
-    ? 3 + timeframe
-    : ['bronze', 'silver', 'gold'].findIndex((layer) => name.startsWith(layer));
+  const layer = ['bronze', 'silver', 'gold'].findIndex((each) => name.startsWith(each));
+  return AFTER_GOLD.includes(name)
+    ? 3 + AFTER_GOLD.indexOf(name)
+    : layer >= 0
+      ? layer
+      : 3 + AFTER_GOLD.length;
 }

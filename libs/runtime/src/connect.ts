@@ -37,7 +37,11 @@ export async function connect(settings: Settings, options: ConnectOptions = {}):
   const services = await (settings.catalog.type === 'rest' ? deployed(settings) : embedded(settings));
   const { onCommit, ...tuning } = options;
   if (onCommit !== undefined) observeCommits(services.catalog, onCommit);
-  return new Lakehouse(new Warehouse({ ...services, nowMs, ...tuning }), settings.namespace);
+  return new Lakehouse(
+    new Warehouse({ ...services, nowMs, ...tuning }),
+    settings.namespace,
+    settings.signals.namespace,
+  );
 }
 
 async function embedded({ warehouse, catalog }: Settings): Promise<Services> {

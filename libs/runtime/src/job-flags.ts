@@ -1,6 +1,7 @@
 import { TIMEFRAMES } from '@tickberg/schema';
 import { Option, type Command } from 'commander';
 import { toCount, toExchange, toTime } from './options';
+import type { OutputFormat } from './output/print';
 import type { JobName } from './settings/schema';
 
 export type Engine = 'embedded' | 'trino';
@@ -17,6 +18,9 @@ export interface JobFlags {
   readonly lookbackMinutes?: number;
   readonly timeframe?: string;
   readonly engine?: Engine;
+  readonly reprocess?: boolean;
+  readonly asOf?: string;
+  readonly format?: OutputFormat;
 }
 
 export function engineOption(description: string): Option {
@@ -41,6 +45,15 @@ export const JOB_FLAGS: Readonly<Record<JobName, (command: Command) => Command>>
   silver: withVenues,
   gold: (command) =>
     withVenues(command).option('--rebuild-ids', "first work out the runs of ids afresh from gold's rows"),
+  signals: (command) =>
+    command
+      .option(
+        '--reprocess',
+        "find volume anomalies by today's settings, say how they differ from those stored, and exit",
+      )
+      .option('--as-of <when>', 'with --reprocess: in gold as it was at this snapshot id, tag or UTC time')
+      .option('--from <time>', 'with --reprocess: from this UTC time', toTime)
+      .option('--to <time>', 'with --reprocess: up to, but not including, this UTC time', toTime),
   maintenance: (command) => command,
   ohlcv: (command) =>
     command

@@ -12,6 +12,7 @@ const LAYERS: Readonly<Record<Logging, string>> = {
   silver: 'silver',
   gold: 'gold',
   ohlcv: 'gold',
+  signals: 'signals',
   maintenance: 'all',
   run: 'all',
   status: 'all',

@@ -39,6 +39,11 @@ export function isFileSource(sourceId: string): boolean {
   return sourceId.includes('#');
 }
 
+/** Whether a source is a feed, and not a file or a venue's REST API, which is named after its format. */
+export function isLiveSource(sourceId: string): boolean {
+  return sourceId.startsWith(TOPIC_PREFIX) && !isFileSource(sourceId);
+}
+
 export const TOPIC_PREFIX = 'market.crypto.trades.';
 
 /** The Kafka topic of a venue's frames. Without a broker it is still their source id. */

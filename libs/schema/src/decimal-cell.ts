@@ -16,6 +16,11 @@ export class DecimalCell {
 
   constructor(readonly shape: DecimalShape) {}
 
+  /** For a cell without a problem. */
+  unscaled(): bigint {
+    return this.words.reduceRight((value, word) => (value << 32n) | BigInt(word >>> 0), 0n);
+  }
+
   readText(text: string): void {
     const value = parsePositiveDecimal(text, this.shape);
     this.text = text;

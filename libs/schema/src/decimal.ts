@@ -5,6 +5,8 @@ export interface DecimalShape {
 
 export const PRICE: DecimalShape = { precision: 24, scale: 12 };
 export const QUANTITY: DecimalShape = { precision: 28, scale: 8 };
+/** Of price × quantity, and of the limits that settings give. */
+export const AMOUNT: DecimalShape = { precision: 38, scale: 20 };
 
 export type DecimalProblem = 'missing' | 'malformed' | 'not-positive' | 'does-not-fit';
 
@@ -40,4 +42,9 @@ export function formatDecimal(unscaled: bigint, scale: number): string {
 /** For a dividend of 0 or more and a divisor above 0. */
 export function divideHalfUp(dividend: bigint, divisor: bigint): bigint {
   return (2n * dividend + divisor) / (2n * divisor);
+}
+
+/** A limit that the settings have checked, as an unscaled `AMOUNT`. */
+export function amountOf(limit: number | string): bigint {
+  return BigInt(parsePositiveDecimal(String(limit), AMOUNT));
 }

@@ -1,7 +1,7 @@
 import { FIRST_PARTITION_FIELD_ID, type Field, type TableCreation } from '@tickberg/iceberg';
 
 type ScalarType =
-  'int' | 'long' | 'date' | 'timestamptz' | 'string' | 'binary' | `decimal(${number}, ${number})`;
+  'boolean' | 'int' | 'long' | 'date' | 'timestamptz' | 'string' | 'binary' | `decimal(${number}, ${number})`;
 
 /** A type, with `?` after it when the column may be null. */
 export type ColumnType = ScalarType | `${ScalarType}?` | 'list<string>';
@@ -28,7 +28,9 @@ type ValueOf<Type> = Type extends `${infer Inner}?`
         ? Uint8Array
         : Type extends 'list<string>'
           ? readonly string[]
-          : number;
+          : Type extends 'boolean'
+            ? boolean
+            : number;
 
 /** A row as an object: decimals unscaled, dates in days and times in microseconds. */
 export type RowOf<Declared extends Columns> = { readonly [Name in keyof Declared]: ValueOf<Declared[Name]> };

@@ -44,10 +44,31 @@ export function parseMarket(spelling: string, exchange: string = ''): Market | u
       QUOTES_ENDING_IN_USD.includes(second) ||
       (parts.length === 2 && exchange === 'COINBASE'));
   const pair = isSeparated ? [first, second] : splitJoined(first, exchange);
-  const [base, quote = ''] = pair.map((asset) => ALIASES.get(asset) ?? asset);
+  const [base, quote = ''] = pair.map(assetOf);
   // What follows the pair tells a contract from its spot market: BTC-USDT-SWAP.
   const suffix = parts.slice(isSeparated ? 2 : 1).join('');
   return { symbol: base + quote + suffix, base, quote: quote === '' ? UNKNOWN_QUOTE : quote };
+}
+
+/** Some markets, as settings spell them. What is left out allows any. */
+export interface MarketChoice {
+  readonly exchange?: string | undefined;
+  readonly symbol?: string | undefined;
+  readonly quote?: string | undefined;
+}
+
+export function isChosen({ exchange, symbol, quote }: MarketChoice, venue: string, market: Market): boolean {
+  return (
+    (exchange === undefined || parseExchange(exchange) === venue) &&
+    (symbol === undefined || parseMarket(symbol, venue)?.symbol === market.symbol) &&
+    (quote === undefined || assetOf(quote) === market.quote)
+  );
+}
+
+/** An asset's name as the tables hold it. */
+export function assetOf(spelling: string): string {
+  const name = spelling.trim().toUpperCase();
+  return ALIASES.get(name) ?? name;
 }
 
 /** A spelling that parses back to the same market on any venue. */

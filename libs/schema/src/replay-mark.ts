@@ -1,11 +1,5 @@
 import type { RecordContext } from './bronze';
-
-/** The settings by which silver judges a trade. */
-export interface Quality {
-  readonly clock_skew: string;
-  readonly allowed_symbols?: readonly string[] | undefined;
-  readonly allowed_exchanges?: readonly string[] | undefined;
-}
+import type { Quality } from './quality';
 
 /** In the context of a bronze row that a replay appended, under the key `replay`. */
 export interface ReplayMark {

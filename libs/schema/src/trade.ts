@@ -29,6 +29,8 @@ export class TradeDraft {
   timestampMicros: number = NaN;
   receivedMicros: number = NaN;
   side: Side = Side.unknown;
+  /** The source's own price × quantity, where it gives one. It is only checked, so a float will do. */
+  statedQuoteVolume: number = NaN;
   /** Its number in its market, and how many trades it stands for from there. */
   tradeNumber: number = NaN;
   fillCount: number = 1;
@@ -51,7 +53,7 @@ export class TradeDraft {
   reset(): this {
     this.exchange = this.condition = this.vendorData = this.malformed = undefined;
     this.statedConditions = this.statedPlace = this.assetClass = this.schemaId = undefined;
-    this.tradeNumber = NaN;
+    this.tradeNumber = this.statedQuoteVolume = NaN;
     this.fillCount = 1;
     this.textId = '';
     this.needsId = true;
@@ -75,6 +77,7 @@ export const REJECTION_REASONS = [
   'timestamp_too_old',
   'message_id_required',
   'invalid_asset_class',
+  'out_of_bounds',
   'id_conflict',
   'partial_overlap',
   'overlaps_other_source',

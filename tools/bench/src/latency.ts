@@ -10,7 +10,7 @@ import { OPTIONS, scaled } from './options';
 import { note, percentile, ratios, report, reportRuns, short } from './report';
 
 const TRADES_A_SECOND = 1000;
-const JOBS = ['ingest', 'bronze', 'silver', 'gold', 'ohlcv', 'maintenance'];
+const JOBS = ['ingest', 'bronze', 'silver', 'gold', 'ohlcv', 'signals', 'maintenance'];
 /** Spark's is long because a JVM is slow until it has compiled its hot code. */
 const WARM_UP_SECONDS = { ours: 5, spark: 60 };
 

@@ -28,6 +28,8 @@ export interface Capture {
   readonly settings?: object;
   /** Trades flow for this long before those that are timed. */
   readonly warmUpSeconds?: number;
+  /** Called at each look at the candles, while trades flow. */
+  readonly watch?: (lakehouse: Lakehouse) => Promise<void>;
   /** Starts whatever takes the venues' trades to the site's `gold_ohlcv_1m`. */
   readonly start?: (site: Site, settings: object) => Watched[];
 }
@@ -79,6 +81,7 @@ export async function measureRun(
     const [startMs, startCpuSeconds] = [Date.now(), sum((each) => each.cpuSeconds())];
     const isOver = async (): Promise<boolean> => {
       await look();
+      await capture.watch?.(lakehouse);
       if (megabytes.length < (Date.now() - startMs) / 1000)
         megabytes.push(Math.round(sum((each) => each.megabytes())));
       return Date.now() - startMs >= flowingMs;

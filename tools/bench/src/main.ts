@@ -13,6 +13,7 @@ import { benchBurst, benchIdle, benchSteady } from './live';
 import { OPTIONS_VARIABLE, parseCommandLine } from './options';
 import { benchRecent } from './recent';
 import { benchCsv, benchDecade, benchMarkets } from './shapes';
+import { benchSignals } from './signals';
 import { benchStartup } from './startup';
 
 const BENCHMARKS = new Map<string, (seconds?: number) => Promise<void>>([
@@ -27,6 +28,7 @@ const BENCHMARKS = new Map<string, (seconds?: number) => Promise<void>>([
   ['recent', benchRecent],
   ['startup', benchStartup],
   ['disk', benchDisk],
+  ['signals', benchSignals],
   ['steady', benchSteady],
   ['burst', benchBurst],
   ['idle', benchIdle],

@@ -9,6 +9,8 @@ export interface SimulatedMarket {
   price: number;
   tradesPerSecond: number;
   firstId?: number;
+  /** For the first minute of every ten, its price is off the other venues' by this share. */
+  strays?: number;
 }
 
 export interface SimulatorOptions {

@@ -50,6 +50,7 @@ function checkMarket(name: string, market: SimulatedMarket): void {
   }
   checkNumber(`${name}: price`, market.price, 1e-8, 1e9);
   checkNumber(`${name}: tradesPerSecond`, market.tradesPerSecond, 0, MAX_TRADES_PER_SECOND);
+  checkNumber(`${name}: strays`, market.strays ?? 0, -0.5, 0.5);
   checkInteger(`${name}: firstId`, market.firstId ?? 1, 0, 2 ** 52);
 }
 

@@ -6,4 +6,5 @@ export * from './reference';
 export * from './scratch';
 export * from './trades';
 export * from './settings';
+export * from './signal-sql';
 export * from './stack';

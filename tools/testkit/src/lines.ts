@@ -22,7 +22,16 @@ export function binanceFrame(trade: TestTrade, symbol: string = 'BTCUSDT'): stri
 }
 
 export function binanceTradeRow(trade: TestTrade): string {
-  return [trade.id, trade.price, trade.quantity, '0', trade.timestampMicros, flag(trade), 'True'].join();
+  const quoteVolume = decimalText(unitsOf(trade.price, 12) * unitsOf(trade.quantity, 12), 24);
+  return [
+    trade.id,
+    trade.price,
+    trade.quantity,
+    quoteVolume,
+    trade.timestampMicros,
+    flag(trade),
+    'True',
+  ].join();
 }
 
 export function binanceAggregateRow(fills: readonly TestTrade[]): string {

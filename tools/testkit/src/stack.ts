@@ -11,13 +11,14 @@ export const STACK = {
 export const STACK_BROKER = '127.0.0.1:19092';
 
 /** Settings for a new namespace on the stack. Without the stack's variables the AWS SDK would look for real credentials. */
-export function stackSettings(): typeof STACK & { namespace: string } {
+export function stackSettings(): typeof STACK & { namespace: string; signals: { namespace: string } } {
   if (process.env.AWS_EC2_METADATA_DISABLED !== 'true' || !process.env.AWS_ACCESS_KEY_ID) {
     throw new Error(
       'The stack\'s variables are not set. Use npm run test:stack, or eval "$(tools/stack/stack.sh env)".',
     );
   }
-  return { ...STACK, namespace: `test_${randomUUID().slice(0, 8)}` };
+  const namespace = `test_${randomUUID().slice(0, 8)}`;
+  return { ...STACK, namespace, signals: { namespace: `${namespace}_signals` } };
 }
 
 /** One of the variables that `stack.sh env` prints. */

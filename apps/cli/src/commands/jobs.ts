@@ -1,4 +1,4 @@
-import { asIngestCommand, asJobCommand, withExample } from '@tickberg/runtime';
+import { asIngestCommand, asJobCommand, withExample, type JobName } from '@tickberg/runtime';
 import type { Command } from 'commander';
 
 const JOBS = [
@@ -23,11 +23,21 @@ const JOBS = [
     async () => (await import('@tickberg/ohlcv-job')).ohlcvJob,
   ],
   [
+    'signals',
+    'find whales, volume spikes and spreads in gold, and raise alerts',
+    async () => (await import('@tickberg/signals-job')).signalsJob,
+  ],
+  [
     'maintenance',
     'keep the tables compact, and delete what has aged out',
     async () => (await import('@tickberg/maintenance-job')).maintenanceJob,
   ],
 ] as const;
+
+const MORE_EXAMPLES: Readonly<Partial<Record<JobName, readonly string[]>>> = {
+  ohlcv: ['ohlcv --once --timeframe 1m --lookback-minutes 10'],
+  signals: ['signals --reprocess --as-of 2024-10-28T00:00:00Z --from 2024-10-27'],
+};
 
 export function addJobCommands(program: Command): void {
   const ingest = program
@@ -41,7 +51,7 @@ export function addJobCommands(program: Command): void {
     withExample(
       asJobCommand(program.command(name).description(`one job: ${description}`), name, load),
       `${name} --once`,
-      ...(name === 'ohlcv' ? ['ohlcv --once --timeframe 1m --lookback-minutes 10'] : []),
+      ...(MORE_EXAMPLES[name] ?? []),
     );
   }
 }

@@ -1,9 +1,12 @@
 import type { Lakehouse } from '@tickberg/lakehouse';
 import {
+  followAlerts,
+  queryAlerts,
   queryCandles,
   queryDlq,
   queryGaps,
   queryOnTrino,
+  queryQuality,
   querySql,
   queryStatus,
   queryTrades,
@@ -12,8 +15,10 @@ import {
   connect,
   durationMicros,
   engineOption,
+  jobLog,
   printResult,
   settingsFor,
+  shutdownSignal,
   toCount,
   toDuration,
   toExchange,
@@ -25,9 +30,23 @@ import {
   type Result,
   type Settings,
 } from '@tickberg/runtime';
-import { GAP_STATUSES, MICROS_PER_MINUTE, REJECTION_REASONS, TickbergError } from '@tickberg/schema';
+import {
+  ALERT_STATUSES,
+  ALERT_TYPES,
+  GAP_STATUSES,
+  MICROS_PER_MINUTE,
+  REJECTION_REASONS,
+  SEVERITIES,
+  TickbergError,
+  type Severity,
+} from '@tickberg/schema';
 import { Option, type Command } from 'commander';
-import { CANDLE_TABLE_COLUMNS, DLQ_TABLE_COLUMNS, TRADE_TABLE_COLUMNS } from '../output/columns';
+import {
+  ALERT_TABLE_COLUMNS,
+  CANDLE_TABLE_COLUMNS,
+  DLQ_TABLE_COLUMNS,
+  TRADE_TABLE_COLUMNS,
+} from '../output/columns';
 
 /** Each command has some of these. */
 interface QueryOptions extends CommonOptions {
@@ -40,6 +59,9 @@ interface QueryOptions extends CommonOptions {
   readonly fill?: boolean;
   readonly status?: string;
   readonly reason?: string;
+  readonly type?: string;
+  readonly severity?: Severity;
+  readonly follow?: boolean;
   readonly engine?: Engine;
   readonly asOf?: string;
 }
@@ -82,6 +104,34 @@ export function addQueryCommands(program: Command): void {
     .addOption(limit());
   withExample(trades, 'trades --symbol BTCUSDT --from 2024-01-01T12:00 --limit 20');
   answer(trades, queryTrades, TRADE_TABLE_COLUMNS);
+
+  const alerts = withRange(
+    program.command('alerts').description('whales, volume spikes and spreads, oldest first'),
+  )
+    .addOption(new Option('--type <type>', 'only alerts of this kind').choices(ALERT_TYPES))
+    .addOption(
+      new Option('--severity <severity>', 'only alerts of this severity or worse').choices(SEVERITIES),
+    )
+    .addOption(new Option('--status <status>', 'only alerts of this status').choices(ALERT_STATUSES))
+    .addOption(symbol())
+    .addOption(exchange())
+    .addOption(limit())
+    .option('--follow', 'then print each new, changed or retracted alert, until Ctrl-C');
+  withExample(alerts, 'alerts --type whale --severity high --from 2024-01-01', 'alerts --follow');
+  answer(
+    alerts,
+    async (lakehouse, options, settings) =>
+      options.follow === true
+        ? followAlerts(lakehouse, options, shutdownSignal(await jobLog(settings, 'signals')))
+        : queryAlerts(lakehouse, options),
+    ALERT_TABLE_COLUMNS,
+  );
+
+  const quality = program
+    .command('quality')
+    .description('how many records passed the rules, by venue and rule')
+    .addOption(exchange());
+  answer(withExample(quality, 'quality --exchange kraken'), queryQuality);
 
   const gaps = program
     .command('gaps')

@@ -1,5 +1,5 @@
 import { runAll } from '@tickberg/pipeline';
-import { queryCandles } from '@tickberg/query';
+import { queryAlerts, queryCandles } from '@tickberg/query';
 import {
   connect,
   jobLog,
@@ -10,7 +10,7 @@ import {
   type ServiceOptions,
   type Settings,
 } from '@tickberg/runtime';
-import { MICROS_PER_MINUTE } from '@tickberg/schema';
+import { MICROS_PER_MINUTE, type Printed } from '@tickberg/schema';
 import { DEFAULT_MARKETS, startSimulator, type Simulator } from '@tickberg/simulator';
 import { CANDLE_TABLE_COLUMNS } from '../output/columns';
 import { JOBS_WORKER } from '../workers';
@@ -20,6 +20,10 @@ import { importHistory } from './history';
 const HISTORY_HOURS = 3;
 const UNATTENDED_MS = 10_000;
 const SHOW_EVERY_MS = 10_000;
+/** One market strays, so that there are spreads to see. */
+const MARKETS = DEFAULT_MARKETS.map((market) =>
+  market.venue === 'kraken' && market.base === 'ETH' ? { ...market, strays: 0.008 } : market,
+);
 
 export interface DemoOptions extends ServiceOptions {
   /** In microseconds. */
@@ -29,17 +33,18 @@ export interface DemoOptions extends ServiceOptions {
 export async function runDemo(options: DemoOptions): Promise<void> {
   const simulator = await startSimulator({
     seed: 1,
+    markets: MARKETS,
     historyMs: HISTORY_HOURS * 3_600_000,
     historyTradesPerSecond: 0.3,
   });
   try {
     const settings = await demoSettings(simulator, options);
-    await claimDemoFolder(settings.warehouse, settings.namespace);
+    await claimDemoFolder(settings.warehouse, [settings.namespace, settings.signals.namespace]);
     const controller = new AbortController();
     shutdownSignal(await jobLog(settings, 'run')).addEventListener('abort', () => controller.abort());
     say('This is a demo: the exchanges and all their trades are simulated.');
     say(
-      `Loaded ${await importHistory(simulator, DEFAULT_MARKETS, settings)} trades of the last ${HISTORY_HOURS} hours into ${settings.warehouse}.`,
+      `Loaded ${await importHistory(simulator, MARKETS, settings)} trades of the last ${HISTORY_HOURS} hours into ${settings.warehouse}.`,
     );
 
     const isAttended = options.duration === undefined && process.stdout.isTTY;
@@ -57,6 +62,7 @@ export async function runDemo(options: DemoOptions): Promise<void> {
       watch().finally(end),
     ]);
     await showCandles(settings, options, 10);
+    await showAlerts(settings);
     say(
       `\nLook around with, for example: npx tickberg candles --symbol PEPEUSDT --timeframe 15m --warehouse ${settings.warehouse}`,
     );
@@ -86,6 +92,14 @@ async function showCandles(settings: Settings, { format }: DemoOptions, count: n
   };
   say('\nSimulated BTCUSDT on Binance, by the minute:');
   await printResult(await queryCandles(lakehouse, query), format, CANDLE_TABLE_COLUMNS);
+}
+
+async function showAlerts(settings: Settings): Promise<void> {
+  const latest = new Map<Printed, Printed>();
+  for await (const page of (await queryAlerts(await connect(settings), { status: 'active' })).pages)
+    for (const alert of page) latest.set(alert.alert_type, alert.message);
+  say('\nThe latest alert of each kind:');
+  for (const [type, message] of latest) say(`  ${type as string}: ${message as string}`);
 }
 
 function say(text: string): void {

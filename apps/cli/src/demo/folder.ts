@@ -5,7 +5,7 @@ import { TickbergError } from '@tickberg/schema';
 const MARKER = 'SIMULATED-DATA.txt';
 
 /** Makes the folder ready for a new demo. It clears only what an earlier demo left, and never joins real data. */
-export async function claimDemoFolder(folder: string, namespace: string): Promise<void> {
+export async function claimDemoFolder(folder: string, namespaces: readonly string[]): Promise<void> {
   await mkdir(folder, { recursive: true });
   const names = await readdir(folder);
   if (names.length > 0 && !names.includes(MARKER)) {
@@ -18,5 +18,5 @@ export async function claimDemoFolder(folder: string, namespace: string): Promis
     join(folder, MARKER),
     'Every trade here is simulated. The next `tickberg demo` deletes these tables.\n',
   );
-  await rm(join(folder, namespace), { recursive: true, force: true });
+  for (const namespace of namespaces) await rm(join(folder, namespace), { recursive: true, force: true });
 }

@@ -32,6 +32,7 @@ test('every service has limits, a restart policy and a health check, and publish
       'gold',
       'maintenance',
       'ohlcv',
+      'signals',
     ]),
   );
   for (const [name, service] of Object.entries(services)) {

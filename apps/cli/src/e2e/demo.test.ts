@@ -4,7 +4,7 @@ import { Scratch, tickberg, tickbergRows } from '@tickberg/testkit';
 const scratch = new Scratch();
 afterAll(() => scratch.remove());
 
-test('the demo says that it is simulated, has hours of history on three venues, and ends by itself', async () => {
+test('the demo says that it is simulated, has hours of history on three venues, raises each kind of alert, and ends by itself', async () => {
   const at = ['--warehouse', scratch.folder()];
   const exit = await tickberg(['demo', '--duration', '2s', ...at], { TICKBERG_CATALOG_TYPE: 'rest' });
   expect(exit).toMatchObject({
@@ -17,6 +17,8 @@ test('the demo says that it is simulated, has hours of history on three venues, 
   expect(await tickbergRows(['sql', query, ...at])).toEqual(
     ['BINANCE', 'COINBASE', 'KRAKEN'].map((exchange) => ({ exchange, has_hours: true })),
   );
+  const alerts = await tickbergRows(['alerts', '--status', 'active', ...at]);
+  expect(new Set(alerts.map((alert) => alert.alert_type))).toEqual(new Set(['whale', 'volume', 'spread']));
 });
 
 test('it refuses a folder that holds anything else', async () => {

@@ -19,7 +19,7 @@ import {
 } from '@tickberg/testkit';
 import { Kafka, logLevel } from 'kafkajs';
 
-const JOBS = ['ingest', 'bronze', 'silver', 'gold', 'ohlcv'];
+const JOBS = ['ingest', 'bronze', 'silver', 'gold', 'ohlcv', 'signals'];
 const MARKETS = [
   { venue: 'binance', base: 'PEPE', quote: 'USDT', price: 0.00001, tradesPerSecond: 20 },
   { venue: 'coinbase', base: 'BTC', quote: 'USD', price: 64_000, tradesPerSecond: 20 },

@@ -1,5 +1,13 @@
 import { readFileSync } from 'node:fs';
-import { Scratch, tickbergRows, unitsOf } from '@tickberg/testkit';
+import {
+  Scratch,
+  signalCheckSql,
+  startTickberg,
+  succeeded,
+  TARDIS_HEADER,
+  tickbergRows,
+  unitsOf,
+} from '@tickberg/testkit';
 
 const DATA = process.env.MARKET_DATA_DIR;
 if (!DATA) console.warn("Skipping the tests on the exchanges' own data: MARKET_DATA_DIR is not set.");
@@ -119,5 +127,22 @@ function exact(text) {
   test('the hole in the futures archive is a gap of another venue', async () => {
     const gaps = await run('gaps', '--symbol', 'APEUSDT');
     expect(gaps).toMatchObject([{ exchange: 'BINANCE_FUTURES', status: 'open', trade_count: 1 }]);
+  });
+
+  test('each detector agrees with SQL', async () => {
+    // No two recordings are of one time, so a day's sales stand in for a second venue.
+    const sales = await run(
+      'sql',
+      `SELECT concat_ws(',', 'other', 'PEPE-USD', timestamp, timestamp, trade_id, 'sell', price, quantity) AS line FROM gold_crypto_trades WHERE symbol = 'PEPEUSDT' AND side = 'SELL' AND source_sequence % 4 = 0 ORDER BY timestamp`,
+    );
+    await run('import', scratch.file('other.csv', [TARDIS_HEADER, ...sales.map(({ line }) => line)]));
+    await succeeded(startTickberg(['signals', '--once', ...at], { TICKBERG_SIGNALS_SPREADS_MEDIUM: '0.12' }));
+    const checks = await run(
+      'sql',
+      signalCheckSql({ whales: [1e5, 5e5, 1e6], volume: [2.5, 3.5], spreads: [0.12, 1] }),
+    );
+    expect(checks.map(({ name, rows, wrong }) => [name, rows > 10, wrong])).toEqual(
+      checks.map(({ name }) => [name, true, []]),
+    );
   });
 });

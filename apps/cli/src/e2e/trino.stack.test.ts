@@ -12,6 +12,8 @@ import {
   Scratch,
   STACK,
   stackSettings,
+  TARDIS_HEADER,
+  tardisRow,
   tickberg,
   tickbergRows,
   TIMEFRAME_MINUTES,
@@ -38,7 +40,8 @@ const ALL_CANDLES = Object.keys(TIMEFRAME_MINUTES)
   .join(' UNION ALL ');
 
 function deployment(changes = {}) {
-  const at = configFlags(scratch, { ...stackSettings(), warehouse: 's3://warehouse/own-prefix', ...changes });
+  const settings = { ...stackSettings(), warehouse: 's3://warehouse/own-prefix', ...changes };
+  const at = configFlags(scratch, settings);
   const rows = (...args) => tickbergRows([...args, ...at]);
   const trino = (query) => rows('sql', '--engine', 'trino', query);
   const job = async (...args) => expect(await tickberg([...args, ...at])).toMatchObject({ code: 0 });
@@ -50,7 +53,7 @@ function deployment(changes = {}) {
       );
     }
   };
-  return { rows, trino, job, expectCandles };
+  return { rows, trino, job, expectCandles, settings };
 }
 
 test("after Trino's deletes, compaction and expiry, the jobs go on and the candles follow", async () => {
@@ -184,4 +187,68 @@ describe('a service that is down or refuses us is named, with its address and se
     expect(message).toMatch(/S3 at http:\/\/127\.0\.0\.1:19000.*credentials/s);
     expect(message).not.toContain('hunter2');
   });
+});
+
+test('Trino reads the signals as we do', async () => {
+  const { rows, trino, job, settings } = deployment();
+  const venues = ['binance', 'kraken'].map((venue, seed) => {
+    const trades = makeOrders(new Random(seed), 400, { maxPauseMs: 60_000 }).flat();
+    const stray = (trade) => (seed === 1 && trade.id % 50 === 0 ? { ...trade, price: '70000' } : trade);
+    return scratch.file('trades.csv', [
+      TARDIS_HEADER,
+      ...trades.map((trade) => tardisRow(stray(trade), venue, 'BTC/USD', trade.id)),
+    ]);
+  });
+  await rows('import', ...venues);
+  await job('signals', '--once');
+  await rows('signals', '--reprocess');
+  for (const table of [
+    'whale_trades',
+    'volume_aggregates',
+    'spreads',
+    'alerts',
+    'anomalies',
+    'anomalies_reprocessed',
+  ]) {
+    const query = `SELECT * FROM ${settings.signals.namespace}.${table} ORDER BY 1, 2, 3, 4`;
+    const ours = await rows('sql', query);
+    expect([table, ours.length > 0, await trino(query)]).toEqual([table, true, ours]);
+  }
+});
+
+test('columns that we or Trino add are filled and kept, and one of a type that we cannot write is left alone', async () => {
+  const { rows, trino } = deployment();
+  const orders = makeOrders(new Random(2), 4, { maxPauseMs: 100 });
+  const add = (index) => rows('import', scratch.file('BTCUSDT.csv', [binanceAggregateRow(orders[index])]));
+  await add(0);
+  await rows(
+    'table',
+    'add-column',
+    'gold_crypto_trades',
+    'ours',
+    'decimal(12,2)',
+    '--vendor-key',
+    'agg_trade_id',
+  );
+  await trino('ALTER TABLE gold_crypto_trades ADD COLUMN agg_trade_id bigint');
+  await trino('ALTER TABLE gold_crypto_trades ADD COLUMN note varchar');
+  await trino('ALTER TABLE gold_crypto_trades ADD COLUMN tags map(varchar, varchar)');
+  await add(1);
+  await add(2);
+  await rows('maintain');
+  await trino(
+    `UPDATE gold_crypto_trades SET note = 'kept', tags = map(ARRAY['a'], ARRAY['b']) WHERE source_sequence = ${orders[0][0].id}`,
+  );
+  await add(3);
+  expect(await rows('maintain')).toContainEqual(
+    expect.objectContaining({ table: 'gold_crypto_trades', action: 'compact' }),
+  );
+  expect(
+    await trino(
+      "SELECT ours, agg_trade_id, note, element_at(tags, 'a') tag FROM gold_crypto_trades ORDER BY source_sequence",
+    ),
+  ).toEqual([
+    { ours: null, agg_trade_id: null, note: 'kept', tag: 'b' },
+    ...orders.slice(1).map(([{ id }]) => ({ ours: String(id), agg_trade_id: id, note: null, tag: null })),
+  ]);
 });

@@ -27,3 +27,11 @@ export const DLQ_TABLE_COLUMNS: readonly string[] = [
   'error_detail',
   'raw_record',
 ];
+export const ALERT_TABLE_COLUMNS: readonly string[] = [
+  'event_time',
+  'alert_type',
+  'severity',
+  'status',
+  'message',
+  'alert_id',
+];

@@ -28,6 +28,7 @@ export const binanceTradesCsv: Format = csvFormat({
   describe,
   read(row, at, { draft }) {
     readShared(row, at, draft);
+    draft.statedQuoteVolume = row.roughly(at.quoteQuantity);
     draft.tradeNumber = row.wholeNumber(at.id);
     if (Number.isNaN(draft.tradeNumber)) setTradeNumber(draft, row.text(at.id));
     return true;

@@ -23,6 +23,7 @@ export const binanceRest: Format = jsonRowsFormat({
       return setAggregate(draft, textOf(row.a), textOf(row.f), textOf(row.l));
     }
     setAmounts(draft, textOf(row.price), textOf(row.qty));
+    draft.statedQuoteVolume = parseFloat(textOf(row.quoteQty));
     setBinanceTime(draft, textOf(row.time));
     setTradeNumber(draft, textOf(row.id));
     draft.side = takerSide(row.isBuyerMaker);

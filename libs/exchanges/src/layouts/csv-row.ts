@@ -3,6 +3,8 @@ import { parse } from 'csv-parse/sync';
 import { Byte } from './byte';
 import { isSpace } from './lines';
 
+const POINT = 46;
+
 /** One CSV line as spans of bytes. It is filled again for every line. A column of -1 reads as empty. */
 export class CsvRow {
   bytes: Buffer = Buffer.alloc(0);
@@ -50,6 +52,23 @@ export class CsvRow {
       value = value * 10 + digit;
     }
     return value < Number.MAX_SAFE_INTEGER ? value : NaN;
+  }
+
+  /** The field as a float, or NaN if it is no number. */
+  roughly(column: number): number {
+    const { bytes } = this;
+    const end = this.ends[column];
+    let digits = this.starts[column] < end ? 0 : NaN;
+    let divisor = 0;
+    for (let at = this.starts[column]; at < end; at++) {
+      const digit = bytes[at] - Byte.zero;
+      if (digit >= 0 && digit <= 9) {
+        digits = digits * 10 + digit;
+        divisor *= 10;
+      } else if (bytes[at] === POINT && divisor === 0) divisor = 1;
+      else return Number(this.text(column));
+    }
+    return divisor === 0 ? digits : digits / divisor;
   }
 
   /** Whether the field is `word`, which is in lower case, in any case. */

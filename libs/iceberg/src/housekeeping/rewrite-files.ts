@@ -7,6 +7,7 @@ import { readFile } from '../scan/read';
 import type { DataFile } from '../spec/manifest';
 import type { Table } from '../table';
 import { storeDataFile } from '../write/data-files';
+import { refuseLossyRewrite } from '../write/rewritable';
 import { sortExternally, type Park } from './external-sort';
 
 const ROW_GROUP_ROWS = 65_536;
@@ -30,6 +31,7 @@ export interface Rewrite {
  */
 export async function rewriteFiles(table: Table, rewrite: Rewrite): Promise<DataFile[]> {
   const { tasks, into, sortBy, fileBytes } = rewrite;
+  for (const { file } of tasks) refuseLossyRewrite(table, file);
   const sumOf = (measure: 'file_size_in_bytes' | 'record_count'): number =>
     tasks.reduce((sum, { file }) => sum + file[measure], 0);
   const fileRows = sumOf('record_count') / Math.max(1, Math.round(sumOf('file_size_in_bytes') / fileBytes));

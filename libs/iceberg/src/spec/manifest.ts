@@ -30,6 +30,8 @@ export interface DataFile extends ColumnStatistics {
   readonly file_size_in_bytes: number;
   readonly equality_ids?: readonly number[] | null;
   readonly referenced_data_file?: string | null;
+  /** Only other engines give these. */
+  readonly column_sizes?: ColumnStatistics['value_counts'];
 }
 
 /** Null numbers are inherited from the manifest, so a new manifest suits any attempt at a commit. */

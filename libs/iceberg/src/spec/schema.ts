@@ -54,6 +54,15 @@ export function isDecimal(type: FieldType): type is `decimal(${string})` {
   return typeof type === 'string' && type.startsWith('decimal(');
 }
 
+/** False for the rest of Iceberg's types, such as maps, structs and UUIDs, which only another engine would add. */
+export function isKnownType(type: FieldType): boolean {
+  if (isList(type)) return typeof type.element === 'string' && isKnownType(type.element);
+  return (
+    typeof type === 'string' &&
+    /^(boolean|int|long|float|double|date|timestamp(tz)?|string|binary|decimal\(.*)$/.test(type)
+  );
+}
+
 export function decimalShape(type: `decimal(${string})`): { precision: number; scale: number } {
   const [precision, scale] = type.slice('decimal('.length, -1).split(',').map(Number);
   return { precision, scale };

@@ -1,6 +1,6 @@
 import { IcebergError } from '../error';
 import { currentSnapshot, type Properties, type Snapshot, type TableMetadata } from './metadata';
-import type { Long } from './schema';
+import type { Long, Schema } from './schema';
 
 /** Changes and their preconditions, as the REST catalog protocol words them. */
 export type TableUpdate =
@@ -13,17 +13,29 @@ export type TableUpdate =
     }
   | { readonly action: 'remove-snapshot-ref'; readonly 'ref-name': string }
   | { readonly action: 'remove-snapshots'; readonly 'snapshot-ids': readonly Long[] }
+  | { readonly action: 'add-schema'; readonly schema: Schema; readonly 'last-column-id': number }
+  /** -1 is the one that was just added. */
+  | { readonly action: 'set-current-schema'; readonly 'schema-id': -1 }
   | { readonly action: 'set-properties'; readonly updates: Properties }
   | { readonly action: 'set-location'; readonly location: string };
 
 export type TableRequirement =
   | { readonly type: 'assert-table-uuid'; readonly uuid: string }
+  | { readonly type: 'assert-current-schema-id'; readonly 'current-schema-id': number }
+  | { readonly type: 'assert-last-assigned-field-id'; readonly 'last-assigned-field-id': number }
   | { readonly type: 'assert-ref-snapshot-id'; readonly ref: 'main'; readonly 'snapshot-id': Long | null };
 
 export function meets(metadata: TableMetadata, requirement: TableRequirement): boolean {
-  return requirement.type === 'assert-table-uuid'
-    ? metadata['table-uuid'] === requirement.uuid
-    : (currentSnapshot(metadata)?.['snapshot-id'] ?? null) === requirement['snapshot-id'];
+  switch (requirement.type) {
+    case 'assert-table-uuid':
+      return metadata['table-uuid'] === requirement.uuid;
+    case 'assert-current-schema-id':
+      return metadata['current-schema-id'] === requirement['current-schema-id'];
+    case 'assert-last-assigned-field-id':
+      return metadata['last-column-id'] === requirement['last-assigned-field-id'];
+    case 'assert-ref-snapshot-id':
+      return (currentSnapshot(metadata)?.['snapshot-id'] ?? null) === requirement['snapshot-id'];
+  }
 }
 
 export function applyUpdate(metadata: TableMetadata, update: TableUpdate): TableMetadata {
@@ -60,6 +72,14 @@ export function applyUpdate(metadata: TableMetadata, update: TableUpdate): Table
     }
     case 'remove-snapshots':
       return withoutSnapshots(metadata, update['snapshot-ids']);
+    case 'add-schema':
+      return {
+        ...metadata,
+        schemas: [...metadata.schemas, update.schema],
+        'last-column-id': update['last-column-id'],
+      };
+    case 'set-current-schema':
+      return { ...metadata, 'current-schema-id': metadata.schemas[metadata.schemas.length - 1]['schema-id'] };
     case 'set-properties':
       return { ...metadata, properties: { ...metadata.properties, ...update.updates } };
     case 'set-location':

@@ -7,8 +7,8 @@ import {
   type DataFile,
   type Table,
 } from '@tickberg/iceberg';
-import { quietDaySpecId, rewriteFile, type Removal } from '@tickberg/lakehouse';
-import { dayOf, MICROS_PER_HOUR } from '@tickberg/schema';
+import { quietDaySpecId, rewriteFile, withAddedColumns, type Removal } from '@tickberg/lakehouse';
+import { dayOf, GOLD_TABLE, MICROS_PER_HOUR } from '@tickberg/schema';
 import type { Holdings, OpenedFile } from './holdings';
 import { quietDays } from './quiet-days';
 import { sortRows } from './trade-keys';
@@ -36,7 +36,7 @@ export async function writeKept(
   const rows = stamp({
     length: batch.length,
     columns: {
-      ...batch.columns,
+      ...withAddedColumns(gold, GOLD_TABLE, batch).columns,
       gold_ingestion_timestamp: constantColumn('timestamptz', nowMicros, batch.length),
       exchange_date: { kind: 'fixed', width: 1, words: days },
       exchange_hour: { kind: 'fixed', width: 1, words: hours },

@@ -9,7 +9,7 @@ import { doneTo, MAX_LOST_RACES, takenTest, type Done, type Upkeep } from './upk
 const FILES_A_COMMIT = 2000;
 
 /** Removes each partition whose events and newest arrival are both past the retention, once its reader has passed it. */
-export async function* ageOut(upkeep: Upkeep): AsyncGenerator<Done> {
+export async function* ageOut(upkeep: Upkeep): AsyncGenerator<Done, void, void> {
   const { lakehouse, settings, policy } = upkeep;
   const kept = policy.retention && settings.retention[policy.retention.setting];
   if (kept === undefined || kept === 'forever') return;

@@ -7,7 +7,7 @@ import { bytesIn, doneTo, MAX_LOST_RACES, REPLACE, type Done, type Upkeep } from
 const FILES_A_COMMIT = 500;
 
 /** Merges small files, and writes those with deleted rows again without them. */
-export async function* compact(upkeep: Upkeep): AsyncGenerator<Done> {
+export async function* compact(upkeep: Upkeep): AsyncGenerator<Done, void, void> {
   for (let lostRaces = 0; lostRaces < MAX_LOST_RACES;) {
     const table = await upkeep.load();
     const merges = await planMerges(upkeep, table);

@@ -2,6 +2,7 @@ import {
   columnBounds,
   filesByManifest,
   groupBy,
+  opaqueColumnIn,
   partitionKey,
   type DataFile,
   type FileTask,
@@ -100,7 +101,8 @@ async function candidateTest(
   return (task) =>
     (task.deletes.length > 0 || task.file.file_size_in_bytes < LARGE_ENOUGH * fileBytesOf(upkeep)) &&
     isTaken(task) &&
-    !isInUse(task.file);
+    !isInUse(task.file) &&
+    opaqueColumnIn(table, task.file) === undefined;
 }
 
 /** A file whose writer gave no bounds counts as old. */

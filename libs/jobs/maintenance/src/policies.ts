@@ -2,10 +2,12 @@ import { columnBounds, type DataFile, type Table } from '@tickberg/iceberg';
 import type { Settings } from '@tickberg/runtime';
 import {
   DLQ_TABLE,
+  eventTimeOf,
   exchangeOfTable,
   GAPS_TABLE,
   GOLD_ORDER,
   GOLD_TABLE,
+  signalTableNamed,
   silverTable,
   TIMEFRAMES,
   WINDOWS_A_STRETCH,
@@ -48,6 +50,11 @@ export function policyOf(name: string): Policy | undefined {
       arrival: 'gold_ingestion_timestamp',
       sortBy: GOLD_ORDER,
     };
+  }
+  const signals = signalTableNamed(name);
+  if (signals !== undefined) {
+    const eventTime = eventTimeOf(signals);
+    return { arrival: 'detected_at', sortBy: [eventTime], retention: { setting: 'signals', eventTime } };
   }
   const timeframe = TIMEFRAMES.find(({ table }) => table.name === name);
   return (

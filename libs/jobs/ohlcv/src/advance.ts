@@ -1,17 +1,15 @@
-import type { DataFile, Table } from '@tickberg/iceberg';
+import type { Table } from '@tickberg/iceberg';
 import {
   followedState,
-  GOLD_TIME,
   hasFollowed,
-  marketsOf,
   planIncrement,
   positionIn,
   positionState,
-  rangeOfFile,
+  weighByMinutes,
   type Lakehouse,
 } from '@tickberg/lakehouse';
 import { CAUGHT_UP, OUTRUN, type StepResult } from '@tickberg/runtime';
-import { GOLD_TABLE, MICROS_PER_MINUTE, type Timeframe } from '@tickberg/schema';
+import { GOLD_TABLE, type Timeframe } from '@tickberg/schema';
 import { followForeignChanges } from './follow';
 import type { GoldMinutes } from './gold-minutes';
 import { lackingDays } from './lacking-days';
@@ -20,10 +18,6 @@ import { candlesIn } from './read-candles';
 import { rollUpMarkets } from './roll-up';
 import { wholeDays, type Windows } from './windows';
 import { commitCandles } from './write-candles';
-
-const STEP_ROWS = 1_000_000;
-const STEP_CANDLES = 100_000;
-const STEP_FILES = 400;
 
 /** Each table keeps its own position in gold. A wider one rolls up the next narrower, and never passes it. */
 export async function advance(
@@ -43,7 +37,7 @@ export async function advance(
   }
   if (source !== undefined && !hasFollowed(source, gold)) return { hasMore: !narrowerIsWaiting };
   const upTo = source && positionIn(gold, source).batches;
-  const increment = await planIncrement(gold, positionIn(gold, table), { weigh: weigher(gold), upTo });
+  const increment = await planIncrement(gold, positionIn(gold, table), { weigh: weighByMinutes(gold), upTo });
   if (increment === undefined) return CAUGHT_UP;
 
   const windows = (await minutes.touchedBy(increment)).widened(timeframe.widthMicros);
@@ -69,17 +63,4 @@ async function narrowerCandles(
 ): Promise<Chosen[]> {
   const fromGold = await minutes.candlesIn(gold, wholeDays(await lackingDays(source, windows.marketDays())));
   return [...(await candlesIn(source, windows)), inside(allOf(fromGold), windows)];
-}
-
-/** A step's memory goes by its candles, of which a file has at most one for each trade, and for each market's minute. */
-function weigher(gold: Table): (file: DataFile) => number {
-  let marketCount: number | undefined;
-  return (file) => {
-    const rows = file.record_count;
-    if (rows <= STEP_CANDLES / STEP_FILES) return 1 / STEP_FILES;
-    marketCount ??= Math.max(1, marketsOf(gold).length);
-    const { min, max } = rangeOfFile(gold, file, GOLD_TIME);
-    const candles = Math.min(rows, marketCount * (2 + (max - min) / MICROS_PER_MINUTE));
-    return Math.max(rows / STEP_ROWS, candles / STEP_CANDLES, 1 / STEP_FILES);
-  };
 }

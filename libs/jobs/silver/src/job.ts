@@ -9,6 +9,7 @@ import {
   readIncrement,
   replaysState,
   SILVER_WRITER_ID,
+  withAddedColumns,
   type Lakehouse,
   type Restarts,
 } from '@tickberg/lakehouse';
@@ -62,7 +63,10 @@ async function step(lakehouse: Lakehouse, rules: Rules, restarts: Restarts): Pro
   });
 
   const batch = nextBatch(silver, SILVER_WRITER_ID);
-  const add = await writeDataFiles(silver, batch.stamp(rows));
+  const add = await writeDataFiles(
+    silver,
+    batch.stamp(withAddedColumns(silver, silverTable(exchange), rows)),
+  );
   await commitRejected(lakehouse, increment, rejected, replays.size > 0 ? retried : undefined);
   const state = {
     ...positionState(source, increment.to),

@@ -4,15 +4,17 @@ import { Tally, type Counts, type Rejected, type Retry } from '@tickberg/lakehou
 import {
   bronzeTable,
   isFileSource,
+  isLiveSource,
   parseContext,
   sharedContext,
   TradeDraft,
+  type Market,
   type RecordContext,
   type Rejection,
   type ReplayMark,
   type StoredContext,
 } from '@tickberg/schema';
-import { checkTrade, type RuleContext } from '@tickberg/validation';
+import { checkTrade, checkWarnings, type RuleContext, type WarningContext } from '@tickberg/validation';
 import { Retried, type ReplayedRow } from './retried';
 import { rulesFor, type Rules } from './rules';
 import { ValidTrades } from './valid-trades';
@@ -65,13 +67,17 @@ class Validator implements RecordSink, Validated {
   readonly draft = new TradeDraft();
   markets: MarketCache;
 
-  private readonly numbers: Record<'partition' | 'offset' | 'ingestion' | 'writer' | 'batch', Float64Array>;
+  private readonly numbers: Record<
+    'partition' | 'offset' | 'received' | 'ingestion' | 'writer' | 'batch',
+    Float64Array
+  >;
   private readonly texts: Batch<'format' | 'context' | 'topic'>['columns'];
   private readonly marketsByPairs = new Map<string, MarketCache>();
   private readonly contexts = new Map<string, StoredContext | undefined>();
   private readonly replayRules = new Map<number, Rules>();
   private rowRules: Rules;
   private ruleContext: RuleContext;
+  private warningContext: WarningContext;
   private lastBlockKey: string | undefined = undefined;
 
   // What the rows since the last change of receipt have added. A live feed has a row for each trade.
@@ -98,11 +104,22 @@ class Validator implements RecordSink, Validated {
     private readonly bronze: Batch,
     private readonly rules: Rules,
   ) {
-    const { raw_bytes, partition, offset, ingestion_timestamp, writer_id, batch_no, format, context, topic } =
-      bronze.columns;
+    const {
+      raw_bytes,
+      partition,
+      offset,
+      kafka_timestamp,
+      ingestion_timestamp,
+      writer_id,
+      batch_no,
+      format,
+      context,
+      topic,
+    } = bronze.columns;
     this.numbers = {
       partition: numbersOf(partition),
       offset: numbersOf(offset),
+      received: numbersOf(kafka_timestamp),
       ingestion: numbersOf(ingestion_timestamp),
       writer: numbersOf(writer_id),
       batch: numbersOf(batch_no),
@@ -115,6 +132,7 @@ class Validator implements RecordSink, Validated {
     this.retried = new Retried(rules.exchange);
     this.rowRules = rules;
     this.ruleContext = ruleContextOf(rules, NaN);
+    this.warningContext = { lateBeforeMicros: NaN, quoteTolerance: rules.quoteTolerance };
   }
 
   read(row: number): void {
@@ -126,7 +144,12 @@ class Validator implements RecordSink, Validated {
       replay === undefined ? this.rules : this.rulesOf(replay),
       replay?.arrivalMicros ?? ingestionMicros,
     );
-    const hasReceipt = replay !== undefined || isFileSource(textAt(this.texts.topic, row));
+    const sourceId = textAt(this.texts.topic, row);
+    const isLive = replay === undefined && isLiveSource(sourceId);
+    this.warningContext.lateBeforeMicros = isLive
+      ? this.numbers.received[row] - this.rules.lateAfterMicros
+      : 0;
+    const hasReceipt = replay !== undefined || isFileSource(sourceId);
     const receiptMicros = hasReceipt ? ingestionMicros : undefined;
     if (receiptMicros !== this.receiptMicros) this.settleCounts();
     this.receiptMicros = receiptMicros;
@@ -166,16 +189,44 @@ class Validator implements RecordSink, Validated {
     this.tradesInRecord++;
     const rejection = checkTrade(draft, this.ruleContext);
     if (rejection !== undefined) this.reject(rejection);
-    else if (draft.market !== undefined) this.trades.add(draft, draft.market, this.row);
+    else if (
+      draft.market !== undefined &&
+      (this.rowRules.bounds.length === 0 || this.applyBounds(draft.market))
+    ) {
+      checkWarnings(draft, this.warningContext, this);
+      this.trades.add(draft, draft.market, this.row);
+    }
+  }
+
+  warn(rule: string): void {
+    this.count(`warned.${rule}`);
   }
 
   nonTrade(): void {
     this.count('non_trade');
   }
 
+  /** False if one of them rejects the trade. */
+  private applyBounds(market: Market): boolean {
+    for (const rule of this.rowRules.bounds) {
+      const detail = rule.breachBy(this.draft, market);
+      if (detail === undefined) continue;
+      const { name, severity } = rule.bound;
+      if (severity === 'WARN') this.warn(name);
+      else {
+        this.count(`out_of_bounds.${name}`);
+        this.reject({ reason: 'out_of_bounds', detail });
+        return false;
+      }
+    }
+    return true;
+  }
+
   private useRules(rules: Rules, arrivalMicros: number): void {
     const latestMicros = arrivalMicros + rules.clockSkewMicros;
     if (rules === this.rowRules && latestMicros === this.ruleContext.latestMicros) return;
+    if (rules !== this.rowRules)
+      this.warningContext = { lateBeforeMicros: NaN, quoteTolerance: rules.quoteTolerance };
     this.rowRules = rules;
     this.ruleContext = ruleContextOf(rules, latestMicros);
   }

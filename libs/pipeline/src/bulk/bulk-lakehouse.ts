@@ -11,12 +11,12 @@ export class BulkLakehouse extends Lakehouse {
   private threads: LayerThread[] = [];
 
   constructor(
-    { warehouse, namespace }: Lakehouse,
+    { warehouse, namespace, signalsNamespace }: Lakehouse,
     private readonly relay: Relay,
     private readonly settings: Settings,
     private readonly workerUrl: URL,
   ) {
-    super(warehouse, namespace);
+    super(warehouse, namespace, signalsNamespace);
   }
 
   startThreads(): DrainLayer {

@@ -2,7 +2,7 @@ import { DuckDBInstance, type DuckDBResult } from '@duckdb/node-api';
 import { messageOf } from '@tickberg/iceberg';
 import { resolveAsOf, type Lakehouse } from '@tickberg/lakehouse';
 import type { Result, Row } from '@tickberg/runtime';
-import { GOLD_TABLE, sqlIdentifier, TickbergError } from '@tickberg/schema';
+import { GOLD_TABLE, sqlIdentifier, sqlText, TickbergError } from '@tickberg/schema';
 import { LocalFiles } from './local-files';
 import { printDuckDbValue } from './values';
 import { viewStatement } from './views';
@@ -17,8 +17,9 @@ export async function querySql(lakehouse: Lakehouse, sql: string, asOf?: string)
   const [then, now] = [await resolveAsOf(lakehouse, asOf), await resolveAsOf(lakehouse, undefined)];
   const connection = await (await DuckDBInstance.create(':memory:', OFFLINE)).connect();
   await connection.run("SET TimeZone = 'UTC'");
-  const schema = sqlIdentifier(lakehouse.namespace);
-  await connection.run(`CREATE SCHEMA IF NOT EXISTS ${schema}; USE memory.${schema}`);
+  const schemas = [lakehouse.namespace, lakehouse.signalsNamespace].map(sqlIdentifier);
+  for (const schema of schemas) await connection.run(`CREATE SCHEMA IF NOT EXISTS ${schema}`);
+  await connection.run(`SET search_path = ${sqlText(schemas.map((schema) => `memory.${schema}`).join())}`);
   const names = await lakehouse.tableNames();
   // A view costs a plan of its table, so only those that the query may use are made.
   const files = new LocalFiles();

@@ -15,7 +15,7 @@ export function viewStatement({ table, ingestedByMicros }: TableView, files: rea
   const where =
     ingestedByMicros === undefined ? '' : ` WHERE epoch_us(gold_ingestion_timestamp) <= ${ingestedByMicros}`;
   const rows = `SELECT * FROM read_parquet([${paths.join(', ')}], schema = MAP {${schema.join(', ')}}, hive_partitioning = false)${where}`;
-  return `CREATE VIEW ${sqlIdentifier(table.name.name)} AS ${paths.length === 0 ? noRows : rows}`;
+  return `CREATE VIEW memory.${sqlIdentifier(table.name.namespace)}.${sqlIdentifier(table.name.name)} AS ${paths.length === 0 ? noRows : rows}`;
 }
 
 function sqlType(type: FieldType): string {

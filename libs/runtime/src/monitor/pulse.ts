@@ -25,12 +25,16 @@ export class Pulse {
   }
 
   /** The lakehouse for this job to work on. It shares the caches, but another job's work is not taken for its own. */
-  through({ warehouse, namespace }: Lakehouse): Lakehouse {
+  through({ warehouse, namespace, signalsNamespace }: Lakehouse): Lakehouse {
     const beat = (): void => {
       if (this.isStepping) this.progress(this.part, true);
     };
     const storage = afterEachCall(warehouse.storage, beat);
-    return new Lakehouse(Object.create(warehouse, { storage: { value: storage } }) as Warehouse, namespace);
+    return new Lakehouse(
+      Object.create(warehouse, { storage: { value: storage } }) as Warehouse,
+      namespace,
+      signalsNamespace,
+    );
   }
 }
 

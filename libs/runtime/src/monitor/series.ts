@@ -14,6 +14,12 @@ export const SERIES = {
   tickberg_rows_out_total: ['Rows written', ['table']],
   tickberg_rows_duplicate_total: ['Trades that gold already held', ['table']],
   tickberg_rows_rejected_total: ['Records sent to the DLQ instead of the table', ['table', 'reason']],
+  tickberg_quality_records_total: [
+    'Records that silver has processed, passed, failed, and found late',
+    ['exchange', 'outcome'],
+  ],
+  tickberg_quality_violations_total: ['Records that broke the rule', ['exchange', 'rule', 'severity']],
+  tickberg_quality_score: ['The share of all processed records that passed', ['exchange']],
   tickberg_lag_seconds: ['How long the oldest work that is due has waited', ['stage']],
   tickberg_freshness_seconds: ['Time since the table got new rows', ['table']],
   tickberg_newest_trade_age_seconds: ["The age of the venue's newest trade in gold", ['exchange']],

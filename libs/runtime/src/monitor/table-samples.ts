@@ -3,6 +3,7 @@ import {
   GapStore,
   LedgerStore,
   marketsOf,
+  qualityOf,
   totalsOf,
   type Counts,
   type Gap,
@@ -15,6 +16,7 @@ import {
   GAPS_TABLE,
   GOLD_TABLE,
   REJECTION_REASONS,
+  SIGNAL_TABLES,
   silverTable,
   TIMEFRAMES,
 } from '@tickberg/schema';
@@ -45,6 +47,7 @@ export class TableSampler {
     if (this.jobs.includes('silver')) samples.push(...(await this.silver(find)));
     if (this.jobs.includes('gold')) samples.push(...(await this.gold(find)));
     if (this.jobs.includes('ohlcv')) samples.push(...(await this.candles(find)));
+    if (this.jobs.includes('signals')) samples.push(...(await this.signals(find)));
     return samples;
   }
 
@@ -60,7 +63,11 @@ export class TableSampler {
     for (const exchange of await this.lakehouse.exchanges('bronze')) {
       const declaration = silverTable(exchange);
       const [bronze, silver] = [await find(bronzeTable(exchange)), await find(declaration)];
-      samples.push(...this.contents(silver, 'rows', 'records'), ...rejections(silver));
+      samples.push(
+        ...this.contents(silver, 'rows', 'records'),
+        ...rejections(silver),
+        ...quality(exchange, silver),
+      );
       if (bronze !== undefined)
         samples.push([
           'tickberg_lag_seconds',
@@ -132,6 +139,22 @@ export class TableSampler {
     return samples;
   }
 
+  private async signals(find: Find): Promise<Sample[]> {
+    const gold = await find(GOLD_TABLE);
+    const samples: Sample[] = [];
+    for (const declaration of SIGNAL_TABLES) {
+      const table = await find(declaration);
+      if (gold === undefined || table === undefined) continue;
+      const lag = await lagMs(gold, table, this.nowMs());
+      samples.push(...this.contents(table, 'changed'), [
+        'tickberg_lag_seconds',
+        lag / 1000,
+        declaration.name,
+      ]);
+    }
+    return samples;
+  }
+
   /** `written` and `taken` name the running totals of its rows out and in. */
   private contents(table: Table | undefined, written: string, taken?: string): Sample[] {
     if (table === undefined) return [];
@@ -166,6 +189,27 @@ function rejections(table: Table | undefined): Sample[] {
     table.name.name,
     reason,
   ]);
+}
+
+function quality(exchange: string, silver: Table | undefined): Sample[] {
+  if (silver === undefined) return [];
+  const { rules, ...counts } = qualityOf(silver);
+  return [
+    ...Object.entries(counts).map(([outcome, count]): Sample => [
+      'tickberg_quality_records_total',
+      count,
+      exchange,
+      outcome,
+    ]),
+    ...rules.map(({ name, severity, count }): Sample => [
+      'tickberg_quality_violations_total',
+      count,
+      exchange,
+      name,
+      severity,
+    ]),
+    ['tickberg_quality_score', counts.processed === 0 ? 1 : counts.passed / counts.processed, exchange],
+  ];
 }
 
 function sizeOf(table: Table | undefined): Sample[] {

@@ -3,7 +3,11 @@ import type { Result } from './result';
 import type { Printed } from '@tickberg/schema';
 
 /** An array of objects, one a line. */
-export async function* jsonText({ pages }: Result): AsyncGenerator<string> {
+export async function* jsonText({ pages, isEndless }: Result): AsyncGenerator<string> {
+  if (isEndless === true) {
+    for await (const page of pages) yield page.map((row) => `${stringifyExactJson(row)}\n`).join('');
+    return;
+  }
   let separator = '[\n';
   for await (const page of pages) {
     if (page.length === 0) continue;

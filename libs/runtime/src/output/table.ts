@@ -6,14 +6,14 @@ import { cellText } from './json';
 const MEASURED_ROWS = 1000;
 const MAX_CELL_LENGTH = 200;
 
-export async function* tableText({ columns, pages }: Result): AsyncGenerator<string> {
+export async function* tableText({ columns, pages, isEndless }: Result): AsyncGenerator<string> {
   const cellsOf = (row: Row): string[] => columns.map((name) => shown(cellText(row[name])));
   const header = columns.map(shown);
   let held: string[][] = [];
   let line: ((cells: readonly string[]) => string) | undefined;
   for await (const page of pages) {
     held = held.concat(page.map(cellsOf));
-    if (line === undefined && held.length < MEASURED_ROWS) continue;
+    if (line === undefined && held.length < (isEndless === true ? 1 : MEASURED_ROWS)) continue;
     if (line === undefined) yield (line = layoutFor(header, held))(header);
     yield held.splice(0).map(line).join('');
   }

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { httpUrl, secret } from './types';
+import { httpUrl, secret, wholeNumber } from './types';
 
-const partitionCount = z.int().min(1).max(10_000);
+const partitionCount = wholeNumber(1, 10_000);
 
 export const KAFKA_SETTINGS = z.strictObject({
   brokers: z.array(z.string().regex(/^\S+:\d+$/, 'expected host:port')).default([]),
@@ -10,7 +10,7 @@ export const KAFKA_SETTINGS = z.strictObject({
   partitions: z
     .strictObject({ binance: partitionCount.default(40), others: partitionCount.default(20) })
     .prefault({}),
-  replication_factor: z.int().min(1).max(32).optional(),
+  replication_factor: wholeNumber(1, 32).optional(),
   tls: z.boolean().default(false),
   sasl: z
     .strictObject({
@@ -22,6 +22,6 @@ export const KAFKA_SETTINGS = z.strictObject({
   encoding: z.enum(['frames', 'avro']).default('frames'),
   schema_registry_url: httpUrl.optional(),
   // What Avro messages are marked with when no registry gives an id.
-  schema_id: z.int().min(0).max(0x7fff_ffff).default(1),
+  schema_id: wholeNumber(0, 0x7fff_ffff).default(1),
   skip_lost: z.boolean().default(false),
 });

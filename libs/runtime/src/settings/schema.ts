@@ -1,7 +1,21 @@
 import * as z from 'zod';
 import { KAFKA_SETTINGS } from './kafka';
+import { QUALITY_SETTINGS } from './quality';
 import { RETENTION_SETTINGS } from './retention';
-import { duration, exchange, httpUrl, interval, secret, symbol, time, url } from './types';
+import { SIGNALS_SETTINGS } from './signals';
+import {
+  duration,
+  exchange,
+  httpUrl,
+  interval,
+  name,
+  number,
+  secret,
+  symbol,
+  time,
+  url,
+  wholeNumber,
+} from './types';
 
 const job = z.strictObject({ trigger: interval.optional() }).prefault({});
 
@@ -23,10 +37,7 @@ const venue = z
 /** Every setting. Keys are as the file spells them. */
 export const SETTINGS = z.strictObject({
   warehouse: z.string().min(1).default('./lakehouse'),
-  namespace: z
-    .string()
-    .regex(/^[a-z_][a-z0-9_]*$/, 'expected lower-case letters, digits and _')
-    .default('market_data'),
+  namespace: name.default('market_data'),
   trigger: interval.default('5s'),
   jobs: z
     .strictObject({
@@ -34,6 +45,7 @@ export const SETTINGS = z.strictObject({
       silver: job,
       gold: job,
       ohlcv: job,
+      signals: job,
       maintenance: z.strictObject({ trigger: interval.default('1m') }).prefault({}),
     })
     .prefault({}),
@@ -44,7 +56,7 @@ export const SETTINGS = z.strictObject({
     })
     .prefault({}),
   host: z.string().min(1).default('127.0.0.1'),
-  port: z.int().min(0).max(65_535).optional(),
+  port: wholeNumber(0, 65_535).optional(),
   stuck_after: interval.default('5m'),
   log_level: z.enum(['debug', 'info', 'warn', 'error']).default('info'),
   catalog: z
@@ -81,26 +93,21 @@ export const SETTINGS = z.strictObject({
   ingest: z
     .strictObject({
       stall_timeout: interval.default('10s'),
-      queue_megabytes: z.int().min(1).max(2048).default(64),
+      queue_megabytes: wholeNumber(1, 2048).default(64),
     })
     .prefault({}),
   repair: z
     .strictObject({
       max_gap: duration.default('1d'),
-      attempts: z.int().min(1).max(20).default(5),
+      attempts: wholeNumber(1, 20).default(5),
       retry_delay: interval.default('2s'),
     })
     .prefault({}),
   backfill: duration.optional(),
-  quality: z
-    .strictObject({
-      clock_skew: duration.default('5m'),
-      allowed_symbols: z.array(symbol).optional(),
-      allowed_exchanges: z.array(exchange).optional(),
-    })
-    .prefault({}),
+  quality: QUALITY_SETTINGS.prefault({}),
+  signals: SIGNALS_SETTINGS.prefault({}),
   retention: RETENTION_SETTINGS.prefault({}),
-  maintenance: z.strictObject({ file_megabytes: z.number().min(0.001).max(1024).default(64) }).prefault({}),
+  maintenance: z.strictObject({ file_megabytes: number(0.001, 1024).default(64) }).prefault({}),
   renumbered: z.array(z.strictObject({ exchange, symbol, from: time })).default([]),
 });
 

@@ -1,4 +1,11 @@
-import { parseDuration, parseExchange, parseIsoTime, parseMarket } from '@tickberg/schema';
+import {
+  AMOUNT,
+  parseDuration,
+  parseExchange,
+  parseIsoTime,
+  parseMarket,
+  parsePositiveDecimal,
+} from '@tickberg/schema';
 import * as z from 'zod';
 
 // The kinds of value that settings have.
@@ -19,6 +26,34 @@ export const exchange = z
 export const time = z
   .string()
   .refine((text) => parseIsoTime(text) !== undefined, 'expected an ISO 8601 time');
+
+export const name = z.string().regex(/^[a-z_][a-z0-9_]*$/, 'expected lower-case letters, digits and _');
+
+export function wholeNumber(min: number, max: number): z.ZodInt {
+  const error = `expected a whole number from ${min} to ${max}`;
+  return z.int({ error }).min(min, error).max(max, error);
+}
+
+export function number(min: number, max: number): z.ZodNumber {
+  const error = `expected a number from ${min} to ${max}`;
+  return z.number({ error }).min(min, error).max(max, error);
+}
+
+const AN_AMOUNT = 'expected a number above 0 and below 10^18, with at most 20 decimals';
+/** In quotes, it keeps more digits than a number in YAML does. */
+export const amount = z
+  .union([z.number(), z.string()], { error: AN_AMOUNT })
+  .refine((value) => typeof parsePositiveDecimal(String(value), AMOUNT) === 'bigint', {
+    error: AN_AMOUNT,
+    abort: true,
+  });
+
+/** The keys by which an entry of a list chooses markets. One that is left out allows any. */
+export const MARKET_CHOICE = {
+  exchange: exchange.optional(),
+  symbol: symbol.optional(),
+  quote: z.string().min(1).optional(),
+};
 
 export function url(protocol: RegExp, example: string): z.ZodURL {
   return z.url({ protocol, error: `expected a URL such as ${example}` });

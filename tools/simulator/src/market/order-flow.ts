@@ -12,6 +12,8 @@ const LARGE_ORDER_CHANCE = 0.002;
 const LARGE_ORDER_FACTOR = 200;
 const MAX_NOTIONAL = 2_000_000;
 const MAX_VENUE_OFFSET = 2e-4;
+const STRAY_EVERY_MS = 600_000;
+const STRAY_MS = 60_000;
 
 /**
  * Writes one market's taker orders to its tape, each as a burst of fills with one time and side.
@@ -71,7 +73,8 @@ export class OrderFlow {
     const stampMicros = this.stamp(timeMicros);
     const isBuy = random.chance(0.5);
     const size = random.chance(LARGE_ORDER_CHANCE) ? LARGE_ORDER_FACTOR : 1;
-    let ticks = Math.floor(this.startTicks * this.walk.factorAt(marketMs)) + (isBuy ? 1 : 0);
+    let ticks =
+      Math.floor(this.startTicks * this.walk.factorAt(marketMs) * this.strayAt(marketMs)) + (isBuy ? 1 : 0);
     let fills = 0;
     do {
       const notional = size * MEDIAN_NOTIONAL * Math.exp(NOTIONAL_LOG_DEVIATION * random.normal());
@@ -80,6 +83,11 @@ export class OrderFlow {
       if (random.chance(NEXT_LEVEL_CHANCE)) ticks += isBuy ? 1 : -1;
     } while (++fills < maxFills && random.chance(ANOTHER_FILL_CHANCE));
     return fills;
+  }
+
+  private strayAt(marketMs: number): number {
+    const phaseMs = ((marketMs % STRAY_EVERY_MS) + STRAY_EVERY_MS) % STRAY_EVERY_MS;
+    return phaseMs < STRAY_MS ? 1 + (this.market.listing.strays ?? 0) : 1;
   }
 
   /** A microsecond clock gives each order its own time, or a time cursor could never pass a big batch. */

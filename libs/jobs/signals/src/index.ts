@@ -1,0 +1,1 @@
+export { signalsJob } from './job';

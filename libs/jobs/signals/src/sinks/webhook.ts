@@ -1,0 +1,73 @@
+import { unescape } from 'node:querystring';
+import { stringifyExactJson } from '@tickberg/iceberg';
+import { durationMicros, type Settings } from '@tickberg/runtime';
+import { TickbergError } from '@tickberg/schema';
+import type { AlertSink } from './delivery';
+
+const REPLY_LIMIT_MS = 10_000;
+
+/** Posts each alert as JSON. The address may hold a key, so no message repeats it. */
+export function webhookSink(
+  { url, token, max_age: maxAge }: Settings['signals']['webhook'],
+  signal?: AbortSignal,
+): AlertSink | undefined {
+  if (url === undefined) return undefined;
+  const target = new URL(url);
+  const login = `${unescape(target.username)}:${unescape(target.password)}`;
+  const authorization =
+    token === undefined
+      ? login !== ':' && `Basic ${Buffer.from(login).toString('base64')}`
+      : `Bearer ${token}`;
+  target.username = target.password = '';
+  return {
+    name: 'webhook',
+    maxAgeMicros: maxAge === 'forever' ? Infinity : durationMicros(maxAge),
+    async send(alert) {
+      const id = alert.alert_id as string;
+      const headers = {
+        'Content-Type': 'application/json',
+        'User-Agent': 'tickberg',
+        // Under the alert's own key, a receiver that drops repeats would drop the retraction.
+        'Idempotency-Key': alert.status === 'retracted' ? `${id}.retracted` : id,
+        ...(authorization !== false && { Authorization: authorization }),
+      };
+      const problem = await post(target, headers, stringifyExactJson(alert), signal);
+      if (problem !== undefined)
+        throw new TickbergError(
+          'unavailable',
+          `The webhook at ${target.host} ${problem}. Alerts wait for it in their table.`,
+        );
+    },
+  };
+}
+
+/** Gives what went wrong, if anything. */
+async function post(
+  url: URL,
+  headers: Record<string, string>,
+  body: string,
+  signal?: AbortSignal,
+): Promise<string | undefined> {
+  const request = new AbortController();
+  const stop = (): void => request.abort();
+  const timer = setTimeout(stop, REPLY_LIMIT_MS);
+  signal?.addEventListener('abort', stop);
+  try {
+    signal?.throwIfAborted();
+    const response = await fetch(url, {
+      method: 'POST',
+      headers,
+      body,
+      redirect: 'manual',
+      signal: request.signal,
+    });
+    await response.body?.cancel();
+    return response.ok ? undefined : `answered ${response.status}`;
+  } catch (error) {
+    if (request.signal.aborted) return 'did not answer in time';
+    return `cannot be reached (${((error as Error).cause as NodeJS.ErrnoException | undefined)?.code ?? 'no reply'})`;
+  } finally {
+    clearTimeout(timer);
+    signal?.removeEventListener('abort', stop);
+  }
+}

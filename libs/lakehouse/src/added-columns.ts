@@ -1,0 +1,117 @@
+import {
+  addColumn,
+  columnOf,
+  constantColumn,
+  decimalShape,
+  isDecimal,
+  textAt,
+  type Batch,
+  type Column,
+  type FieldType,
+  type PrimitiveType,
+  type Table,
+  type Value,
+} from '@tickberg/iceberg';
+import {
+  dayOf,
+  exchangeOfTable,
+  GOLD_TABLE,
+  parseEpochTime,
+  parseIsoTime,
+  parsePositiveDecimal,
+  TickbergError,
+  type TableDeclaration,
+} from '@tickberg/schema';
+
+/** By field id, so that it outlives a change of the column's name. */
+const VENDOR_KEY_PREFIX = 'tickberg.vendor-key.';
+
+/** Adds an optional column. In silver and gold, new rows fill it from the `vendor_data` key of its name, or from `vendorKey`. */
+export async function addUsersColumn(
+  table: Table,
+  name: string,
+  type: PrimitiveType,
+  vendorKey?: string,
+): Promise<Table> {
+  const tableName = table.name.name;
+  if (
+    vendorKey !== undefined &&
+    tableName !== GOLD_TABLE.name &&
+    exchangeOfTable('silver', tableName) === undefined
+  )
+    throw new TickbergError(
+      'usage',
+      `${tableName} has no vendor_data to fill a column from. Only silver's and gold's trades do.`,
+    );
+  const properties =
+    vendorKey === undefined ? undefined : (id: number) => ({ [VENDOR_KEY_PREFIX + id]: vendorKey });
+  const changed = await addColumn(table, { name, type, properties });
+  if (changed === undefined) throw new TickbergError('input', `${tableName} already has a column ${name}.`);
+  return changed;
+}
+
+/** Trades with each column that anyone has added to their table. A value that does not fit its type is null. */
+export function withAddedColumns(
+  table: Table,
+  { columns: declared }: TableDeclaration,
+  trades: Batch,
+): Batch {
+  const added = table.schema.fields.filter(({ name }) => !Object.hasOwn(declared, name));
+  if (added.length === 0) return trades;
+  const { length } = trades;
+  const source = trades.columns.vendor_data as Column | undefined;
+  const texts = source === undefined ? [] : Array.from({ length }, (_, row) => textAt(source, row));
+  const vendorData = texts.some((text) => text !== '') ? texts.map(objectIn) : undefined;
+  const columns = { ...trades.columns };
+  for (const { id, name, type } of added) {
+    const key = table.property(VENDOR_KEY_PREFIX + id) ?? name;
+    const values = vendorData?.map((fields) => valueOf(fields?.[key], type));
+    columns[name] = values === undefined ? constantColumn(type, null, length) : columnOf(type, values);
+  }
+  return { length, columns };
+}
+
+function objectIn(text: string): Readonly<Record<string, unknown>> | null {
+  try {
+    return text === '' ? null : (JSON.parse(text) as Record<string, unknown> | null);
+  } catch {
+    return null;
+  }
+}
+
+/** Every parser keeps a venue's values as text, so that none has been rounded. */
+function valueOf(text: unknown, type: FieldType): Value {
+  if (typeof text !== 'string') return null;
+  if (isDecimal(type)) return decimalOf(text, type);
+  switch (type) {
+    case 'string':
+      return text;
+    case 'binary':
+      return Buffer.from(text);
+    case 'boolean':
+      return /^(true|false)$/i.test(text) ? text.length === 4 : null;
+    case 'int':
+    case 'long':
+      return /^-?\d{1,19}$/.test(text) &&
+        BigInt.asIntN(type === 'int' ? 32 : 64, BigInt(text)) === BigInt(text)
+        ? BigInt(text)
+        : null;
+    case 'float':
+    case 'double':
+      return /^[+-]?[\d.]/.test(text) && Number.isFinite(Number(text)) ? Number(text) : null;
+    case 'date':
+    case 'timestamp':
+    case 'timestamptz': {
+      const micros = parseIsoTime(text) ?? parseEpochTime(text) ?? NaN;
+      return !Number.isSafeInteger(micros) ? null : type === 'date' ? dayOf(micros) : micros;
+    }
+    default:
+      return null;
+  }
+}
+
+function decimalOf(text: string, type: `decimal(${string})`): bigint | null {
+  if (/^[+-]?0+(\.0*)?$/.test(text)) return 0n;
+  const size = parsePositiveDecimal(text.replace(/^-(?=[\d.])/, ''), decimalShape(type));
+  return typeof size === 'string' ? null : text.startsWith('-') ? -size : size;
+}
