@@ -6,6 +6,7 @@ export const enum Byte {
   space = 32,
   quote = 34,
   comma = 44,
+  point = 46,
   zero = 48,
   nine = 57,
   colon = 58,

@@ -3,8 +3,6 @@ import { parse } from 'csv-parse/sync';
 import { Byte } from './byte';
 import { isSpace } from './lines';
 
-const POINT = 46;
-
 /** One CSV line as spans of bytes. It is filled again for every line. A column of -1 reads as empty. */
 export class CsvRow {
   bytes: Buffer = Buffer.alloc(0);
@@ -65,7 +63,7 @@ export class CsvRow {
       if (digit >= 0 && digit <= 9) {
         digits = digits * 10 + digit;
         divisor *= 10;
-      } else if (bytes[at] === POINT && divisor === 0) divisor = 1;
+      } else if (bytes[at] === Byte.point && divisor === 0) divisor = 1;
       else return Number(this.text(column));
     }
     return divisor === 0 ? digits : digits / divisor;
