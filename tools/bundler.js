@@ -9,17 +9,18 @@ export function allApps() {
   return readdirSync(join(root, 'apps')).map((name) => `apps/${name}`);
 }
 
-/** Bundles each app's `main.ts` and `*.worker.ts` into its `dist`. */
-export async function bundle(apps) {
-  await Promise.all(apps.map((app) => bundleApp(join(root, app))));
+/** Bundles each app's `main.ts` and `*.worker.ts` into its `dist`. `overrides` are esbuild's options. */
+export async function bundle(apps, overrides = {}) {
+  await Promise.all(apps.map((app) => bundleApp(join(root, app), overrides)));
 }
 
-async function bundleApp(folder) {
+async function bundleApp(folder, overrides) {
   const entries = readdirSync(join(folder, 'src')).filter((name) => /^main\.ts$|\.worker\.ts$/.test(name));
-  rmSync(join(folder, 'dist'), { recursive: true, force: true });
+  const outdir = overrides.outdir ?? join(folder, 'dist');
+  rmSync(outdir, { recursive: true, force: true });
   await build({
     entryPoints: entries.map((name) => join(folder, 'src', name)),
-    outdir: join(folder, 'dist'),
+    outdir,
     bundle: true,
     // What is imported lazily stays in chunks of its own, so a command loads only what it uses.
     splitting: true,
@@ -41,5 +42,6 @@ async function bundleApp(folder) {
       js: "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);",
     },
     logLevel: 'warning',
+    ...overrides,
   });
 }

@@ -6,8 +6,12 @@ import { eventually, Scratch, start, succeeded, WORKSPACE_ROOT } from '@tickberg
 const scratch = new Scratch();
 afterAll(() => scratch.remove());
 
-const bundle = `${WORKSPACE_ROOT}/tools/faults/dist`;
-beforeAll(() => succeeded(start(process.execPath, [`${WORKSPACE_ROOT}/tools/bundle.js`, 'tools/faults'])));
+const bundle = scratch.folder();
+beforeAll(() => {
+  const readable = { outdir: bundle, minifyWhitespace: false, minifySyntax: false, lineLimit: 0 };
+  const script = `import('${WORKSPACE_ROOT}/tools/bundler.js').then(({ bundle }) => bundle(['tools/faults'], ${JSON.stringify(readable)}))`;
+  return succeeded(start(process.execPath, ['-e', script]));
+});
 
 /** A copy of the simulation's bundle with one piece of the product's code replaced. */
 function sabotaged(code, replacement) {
