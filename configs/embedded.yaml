@@ -20,3 +20,8 @@ exchanges:
 
 # Longer gaps are left to `tickberg backfill`.
 repair: { max_gap: 1d }
+
+# The default whale thresholds are in dollars or euros, so a market in any other quote needs its own.
+signals:
+  markets:
+    - { quote: BTC, whales: { medium: 2, high: 10, critical: 20 } }
