@@ -3,13 +3,14 @@ import { open, stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { pipeline } from 'node:stream';
 import { promisify } from 'node:util';
-import { crc32, createGunzip } from 'node:zlib';
+import { crc32, createGunzip, createInflateRaw } from 'node:zlib';
 import { TickbergError } from '@tickberg/schema';
 import yauzl from 'yauzl';
 
 const CHUNK_BYTES = 1 << 20;
 /** Several blocks, so that most of them are views of a chunk and not copies. */
 const PLAIN_CHUNK_BYTES = 8 << 20;
+const DEFLATED = 8;
 const NOT_DATA = /\/$|^__MACOSX\/|(^|\/)(\.DS_Store|MANIFEST\.json)$|\.CHECKSUM$/;
 
 /** A plain file, a gzip file's content, or one file in a zip. */
@@ -124,11 +125,20 @@ function entriesOf(zip: yauzl.ZipFile): Promise<yauzl.Entry[]> {
   });
 }
 
-/** yauzl checks an entry's size but not its checksum. */
+/** yauzl checks no checksum, and would inflate in pieces so small that the trips to the thread pool cost more than the work. */
 async function* readEntry(zip: yauzl.ZipFile, entry: yauzl.Entry): AsyncGenerator<Buffer> {
-  const stream = await promisify<yauzl.Entry, NodeJS.ReadableStream>(zip.openReadStream.bind(zip))(entry);
-  let checksum = 0;
+  const isDeflated = entry.compressionMethod === DEFLATED;
+  const open = promisify<yauzl.Entry, yauzl.ZipFileOptions, NodeJS.ReadableStream>(
+    zip.openReadStream.bind(zip),
+  );
+  const stored = await open(entry, { decodeFileData: !isDeflated });
+  const stream = isDeflated
+    ? pipeline(stored, createInflateRaw({ chunkSize: CHUNK_BYTES }), () => undefined)
+    : stored;
+  let [checksum, size] = [0, 0];
   for await (const chunk of stream as AsyncIterable<Buffer>) {
+    if ((size += chunk.length) > entry.uncompressedSize)
+      throw new Error('more content than its directory says');
     checksum = crc32(chunk, checksum);
     yield chunk;
   }
