@@ -30,7 +30,12 @@ const enum Word {
  * Reads a `trade` event, bare or in its stream wrapper, with its keys in any order and any spaces between its parts,
  * in one pass over the bytes. It declines anything else, which `binanceFrames.read` then handles.
  */
-export function readTradeFrame(bytes: Buffer, start: number, end: number, { draft, markets }: RecordSink): boolean {
+export function readTradeFrame(
+  bytes: Buffer,
+  start: number,
+  end: number,
+  { draft, markets }: RecordSink,
+): boolean {
   let at = startOfWrappedEvent(bytes, start, end);
   if (at === start) {
     if (bytes[at] !== Byte.openBrace) return false;
@@ -59,12 +64,19 @@ export function readTradeFrame(bytes: Buffer, start: number, end: number, { draf
       } else {
         at = endOfPlainString(bytes, value + 1, end);
         if (key === Key.symbol) markets.setFromBytes(draft, bytes, value + 1, at);
-        else if (key !== Key.event || at !== value + 6 || wordAt(bytes, value + 1) !== Word.trad || bytes[at - 1] !== Key.event) found--;
+        else if (
+          key !== Key.event ||
+          at !== value + 6 ||
+          wordAt(bytes, value + 1) !== Word.trad ||
+          bytes[at - 1] !== Key.event
+        )
+          found--;
       }
       if (bytes[at++] !== Byte.quote) return false;
     } else if (byte > Byte.zero && byte <= Byte.nine) {
       let number = 0;
-      for (; byte >= Byte.zero && byte <= Byte.nine && at < end; byte = bytes[++at]) number = number * 10 + (byte - Byte.zero);
+      for (; byte >= Byte.zero && byte <= Byte.nine && at < end; byte = bytes[++at])
+        number = number * 10 + (byte - Byte.zero);
       if (number >= Number.MAX_SAFE_INTEGER) return false;
       if (key === Key.id) draft.tradeNumber = number;
       else if (key === Key.time) draft.timestampMicros = binanceMicros(number);
@@ -80,7 +92,12 @@ export function readTradeFrame(bytes: Buffer, start: number, end: number, { draf
     found++;
     at = pastSpaces(bytes, at);
   } while (at < end && bytes[at] === Byte.comma);
-  return found === Key.count && bytes[at] === Byte.closeBrace && at < end && Math.min(pastSpaces(bytes, at + 1), end) === end;
+  return (
+    found === Key.count &&
+    bytes[at] === Byte.closeBrace &&
+    at < end &&
+    Math.min(pastSpaces(bytes, at + 1), end) === end
+  );
 }
 
 /** After `{"stream":"…","data":`. It is `start` if the frame does not begin so, and -1 if it goes on otherwise. */
@@ -95,7 +112,8 @@ function startOfWrappedEvent(bytes: Buffer, start: number, end: number): number 
   at = pastSpaces(bytes, at + 1);
   if (bytes[at] !== Byte.comma) return -1;
   at = pastSpaces(bytes, at + 1);
-  if (bytes[at] !== Byte.quote || wordAt(bytes, at + 1) !== Word.data || bytes[at + 5] !== Byte.quote) return -1;
+  if (bytes[at] !== Byte.quote || wordAt(bytes, at + 1) !== Word.data || bytes[at + 5] !== Byte.quote)
+    return -1;
   at = pastColon(bytes, at + 6);
   return at >= 0 && bytes[at] === Byte.openBrace ? at : -1;
 }
