@@ -1,7 +1,7 @@
 export default {
   testEnvironment: 'node',
   testMatch: ['**/src/**/*.test.ts'],
-  testPathIgnorePatterns: ['/node_modules/', '\\.stack\\.test\\.ts$'],
+  testPathIgnorePatterns: ['/node_modules/', '\\.(slow|stack)\\.test\\.ts$'],
   modulePathIgnorePatterns: ['/dist/', '/\\.cache/', '/\\.nx/'],
   transform: {
     '\\.ts$': [

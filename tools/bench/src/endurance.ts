@@ -12,7 +12,7 @@ import { BronzeWriter, Lakehouse } from '@tickberg/lakehouse';
 import { maintenanceJob } from '@tickberg/maintenance-job';
 import { ohlcvJob } from '@tickberg/ohlcv-job';
 import { queryCandles } from '@tickberg/query';
-import { drain, keepHeapTight, loadSettings, type Result } from '@tickberg/runtime';
+import { drain, keepHeapTight, loadSettings, type Job, type Result, type Settings } from '@tickberg/runtime';
 import {
   dayOf,
   GOLD_TABLE,
@@ -23,13 +23,13 @@ import {
 } from '@tickberg/schema';
 import { silverJob } from '@tickberg/silver-job';
 import { binanceFrame, makeOrders, Random, Scratch } from '@tickberg/testkit';
-import { percentile, report } from './report';
+import { median, report } from './report';
 
 const FIRST_MARK = 1000;
 /** Long enough for the first mark to have a whole hour behind it. */
 const TRIGGER_MS = 30_000;
 const ORDERS_A_TRIGGER = 400;
-/** A figure is taken over this many triggers before its mark, which is a cycle of maintenance. */
+/** A figure is taken over this many triggers at its mark, which is a cycle of maintenance. */
 const MEASURED_TRIGGERS = 20;
 
 /** Time runs as fast as the jobs do, and files are dated by it, so that they expire as they would. */
@@ -43,83 +43,119 @@ class DatedStorage extends LocalStorage {
 }
 
 interface Sample {
-  readonly commits: number;
   readonly 'commit time, ms': number;
   readonly 'metadata, KB': number;
-  readonly 'resident memory, MB': number;
   readonly "last hour's trades, ms": number;
   readonly "last hour's candles, ms": number;
 }
 
 /** Every job and maintenance on a live feed, early and after many commits. */
 export async function benchEndurance(lastMark: number = 20_000): Promise<void> {
+  keepHeapTight();
   const scratch = new Scratch();
-  const samples = await run(scratch.root, lastMark).finally(() => scratch.remove());
-  const [early, late] = [FIRST_MARK, lastMark].map((mark) =>
-    samples.filter(({ commits }) => commits <= mark).slice(-MEASURED_TRIGGERS),
-  );
-  for (const name of Object.keys(samples[0]).slice(1) as (keyof Sample)[]) {
-    const [before, after] = [early, late].map((some) =>
-      percentile(
-        some.map((sample) => sample[name]),
-        0.5,
-      ),
-    );
+  const { settings } = await loadSettings({ environment: {} });
+  const compare = (name: string, early: readonly number[], late: readonly number[]): void => {
+    const [before, after] = [median(early), median(late)];
     report(
       `commit ${FIRST_MARK} and ${lastMark}: ${name}`,
       `${before.toFixed(1)}, ${after.toFixed(1)}: ${(after / before).toFixed(2)} times`,
       ['within 1.5 times', after <= 1.5 * before],
     );
+  };
+  try {
+    const old = new Life(scratch.folder(), settings);
+    compare('resident memory, MB', await old.runTo(FIRST_MARK), await old.runTo(lastMark));
+    // A machine's speed drifts over a run this long, so the early times are a young warehouse's, taken in turn.
+    const young = new Life(scratch.folder(), settings);
+    await young.runTo(FIRST_MARK);
+    const [early, late]: Sample[][] = [[], []];
+    while (late.length < MEASURED_TRIGGERS) {
+      early.push(await young.sample());
+      late.push(await old.sample());
+    }
+    for (const name of Object.keys(early[0]) as (keyof Sample)[])
+      compare(
+        name,
+        early.map((sample) => sample[name]),
+        late.map((sample) => sample[name]),
+      );
+  } finally {
+    scratch.remove();
   }
 }
 
-async function run(folder: string, lastMark: number): Promise<Sample[]> {
-  keepHeapTight();
-  const storage = new DatedStorage();
-  const nowMs = (): number => storage.nowMs;
-  const open = (batchCacheBytes: number): Lakehouse =>
-    new Lakehouse(
+/** A warehouse with its feed and its jobs. */
+class Life {
+  private readonly storage = new DatedStorage();
+  private readonly nowMs = (): number => this.storage.nowMs;
+  private readonly feed = frames(this.nowMs);
+  private readonly lakehouse: Lakehouse;
+  private readonly bronze: BronzeWriter;
+  private readonly jobs: readonly Job[];
+  private readonly maintenance: Job;
+  private triggers = 0;
+  private commits = 0;
+
+  constructor(
+    private readonly folder: string,
+    settings: Settings,
+  ) {
+    this.lakehouse = this.open(24 << 20);
+    this.bronze = new BronzeWriter(this.lakehouse);
+    this.jobs = [silverJob, goldJob, ohlcvJob].map((create) => create(this.lakehouse, settings));
+    this.maintenance = maintenanceJob(this.lakehouse, settings);
+  }
+
+  /** Gives the process's resident megabytes after each of the last triggers. */
+  async runTo(commits: number): Promise<number[]> {
+    await this.lakehouse.prepare();
+    const megabytes: number[] = [];
+    while (this.commits < commits) {
+      await this.trigger();
+      megabytes.push(process.memoryUsage.rss() / 2 ** 20);
+    }
+    return megabytes.slice(-MEASURED_TRIGGERS);
+  }
+
+  /** One more trigger, and then reads with nothing cached. */
+  async sample(): Promise<Sample> {
+    const commitMs = await this.trigger();
+    const lastHour = { symbol: 'BTCUSDT', fromMicros: this.lakehouse.nowMicros() - MICROS_PER_HOUR };
+    return {
+      'commit time, ms': commitMs,
+      'metadata, KB': (await metadataBytes(this.open(0))) / 1024,
+      "last hour's trades, ms": await timed(() => scanTrades(this.open(0), lastHour.fromMicros)),
+      "last hour's candles, ms": await timed(async () =>
+        readAll(await queryCandles(this.open(0), { ...lastHour, widthMicros: MICROS_PER_MINUTE })),
+      ),
+    };
+  }
+
+  /** Gives the jobs' time for each of their commits. */
+  private async trigger(): Promise<number> {
+    const records = this.feed.next().value;
+    this.storage.nowMs += TRIGGER_MS;
+    const jobsMs = await timed(async () => {
+      await this.bronze.append('BINANCE', records, this.lakehouse.nowMicros());
+      for (const job of this.jobs) await drain(job);
+    });
+    const commitMs = jobsMs / ((await this.commitCount()) - this.commits);
+    if (this.triggers++ % 2 === 0) await drain(this.maintenance);
+    this.commits = await this.commitCount();
+    return commitMs;
+  }
+
+  private async commitCount(): Promise<number> {
+    return (await this.lakehouse.tables()).reduce((sum, table) => sum + table.sequenceNumber, 0);
+  }
+
+  private open(batchCacheBytes: number): Lakehouse {
+    const { folder, storage, nowMs } = this;
+    return new Lakehouse(
       new Warehouse({ catalog: new FileCatalog(folder, nowMs), storage, nowMs, batchCacheBytes }),
       'market_data',
     );
-  const lakehouse = open(24 << 20);
-  const { settings } = await loadSettings({ environment: {} });
-  const jobs = [silverJob, goldJob, ohlcvJob].map((create) => create(lakehouse, settings));
-  const [bronze, maintenance, feed] = [
-    new BronzeWriter(lakehouse),
-    maintenanceJob(lakehouse, settings),
-    frames(nowMs),
-  ];
-  const commitCount = async (): Promise<number> =>
-    (await lakehouse.tables()).reduce((sum, table) => sum + table.sequenceNumber, 0);
-  await lakehouse.prepare();
-  const samples: Sample[] = [];
-  for (let trigger = 0, commits = 0; commits < lastMark; trigger++) {
-    const records = feed.next().value;
-    storage.nowMs += TRIGGER_MS;
-    const jobsMs = await timed(async () => {
-      await bronze.append('BINANCE', records, lakehouse.nowMicros());
-      for (const job of jobs) await drain(job);
-    });
-    const commitMs = jobsMs / ((await commitCount()) - commits);
-    if (trigger % 2 === 0) await drain(maintenance);
-    commits = await commitCount();
-    // A trigger makes at most 10 commits.
-    if (![FIRST_MARK, lastMark].some((mark) => commits <= mark && commits > mark - 10 * MEASURED_TRIGGERS))
-      continue;
-    const lastHour = { symbol: 'BTCUSDT', fromMicros: lakehouse.nowMicros() - MICROS_PER_HOUR };
-    samples.push({
-      commits,
-      'commit time, ms': commitMs,
-      'metadata, KB': (await metadataBytes(open(0))) / 1024,
-      'resident memory, MB': process.memoryUsage.rss() / 2 ** 20,
-      "last hour's trades, ms": await timed(() => scanTrades(open(0), lastHour.fromMicros)),
-      "last hour's candles, ms": await timed(async () =>
-        readAll(await queryCandles(open(0), { ...lastHour, widthMicros: MICROS_PER_MINUTE })),
-      ),
-    });
   }
-  return samples;
 }
 
 function* frames(nowMs: () => number): Generator<BronzeRecord[], never> {

@@ -1,8 +1,6 @@
 import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { eventually, Scratch, start, succeeded, WORKSPACE_ROOT } from '@tickberg/testkit';
 
-// These need no service. They are with the stack's tests because they are slow.
-
 const scratch = new Scratch();
 afterAll(() => scratch.remove());
 

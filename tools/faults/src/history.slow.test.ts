@@ -1,8 +1,6 @@
 import { addCounts } from '@tickberg/lakehouse';
 import { runHistory } from './history';
 
-// These need no service. They are with the stack's tests because they are slow.
-
 const SEEDS = Array.from({ length: 60 }, (_, index) => index + 1);
 const events = {};
 
