@@ -130,7 +130,7 @@ function exact(text) {
   });
 
   test('each detector agrees with SQL', async () => {
-    // No two recordings are of one time, so a day's sales stand in for a second venue.
+    // Some of a day's sales stand in for a second venue, which gives a whole day of spreads.
     const sales = await run(
       'sql',
       `SELECT concat_ws(',', 'other', 'PEPE-USD', timestamp, timestamp, trade_id, 'sell', price, quantity) AS line FROM gold_crypto_trades WHERE symbol = 'PEPEUSDT' AND side = 'SELL' AND source_sequence % 4 = 0 ORDER BY timestamp`,
