@@ -6,7 +6,7 @@ import {
   kafkaDestination,
   NO_MARKETS,
 } from '@tickberg/ingest-job';
-import { connect, jobLog, Monitor, systemClock, type Settings } from '@tickberg/runtime';
+import { connect, jobLog, Monitor, systemClock, type Listen, type Settings } from '@tickberg/runtime';
 import { TickbergError } from '@tickberg/schema';
 import { JobsHandle } from './jobs-handle';
 
@@ -17,10 +17,11 @@ export interface RunOptions {
   /** A script that calls `serveJobs`. */
   readonly workerUrl: URL;
   readonly signal: AbortSignal;
+  readonly listen?: Listen;
 }
 
 /** Every job in one process, until the signal aborts: the sockets on this thread, and the tables on another. */
-export async function runAll(settings: Settings, { workerUrl, signal }: RunOptions): Promise<void> {
+export async function runAll(settings: Settings, { workerUrl, signal, listen }: RunOptions): Promise<void> {
   const venues = configuredVenues(settings);
   if (venues.length === 0) throw new TickbergError('usage', NO_MARKETS);
   const log = await jobLog(settings, 'run');
@@ -28,7 +29,7 @@ export async function runAll(settings: Settings, { workerUrl, signal }: RunOptio
   const { report, progress, feeds, onCommit } = monitor;
   const lakehouse = await connect(settings, { onCommit });
   // The tables' metrics are read on this thread, so the lag shows even when the jobs' thread is blocked.
-  await monitor.serve({ lakehouse, jobs: Object.keys(settings.jobs), log }, async () => {
+  await monitor.serve({ lakehouse, jobs: Object.keys(settings.jobs), log, listen }, async () => {
     const markets = venues.flatMap(({ connector, markets: each }) =>
       each.map(({ symbol }) => `${connector.key}:${symbol}`),
     );

@@ -25,6 +25,16 @@ export {
 export { jobLog, type Log } from './job-log';
 export type { CommitAttempt } from './monitor/commits';
 export { jobPart, type HealthReport, type ProgressReport } from './monitor/health';
+export {
+  listenOn,
+  PROBE_PATHS,
+  probeListener,
+  type Listen,
+  type Listening,
+  type Probe,
+  type ProbePath,
+  type ProbeReply,
+} from './monitor/listen';
 export { Monitor, type FeedReading } from './monitor/monitor';
 export { Pulse } from './monitor/pulse';
 export { toCount, toDuration, toExchange, toSpelling, toSymbol, toTime, withExample } from './options';

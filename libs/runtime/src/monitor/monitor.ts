@@ -1,14 +1,11 @@
-import { once } from 'node:events';
-import type { ServerResponse } from 'node:http';
-import { isIPv6, type AddressInfo } from 'node:net';
 import { messageOf } from '@tickberg/iceberg';
 import type { Lakehouse } from '@tickberg/lakehouse';
-import { TickbergError } from '@tickberg/schema';
 import type { Log } from '../log';
 import type { Settings } from '../settings/schema';
 import { durationMs } from '../settings/values';
 import type { CommitAttempt } from './commits';
 import { Health } from './health';
+import { jsonReply, listenOn, probeListener, type Listen, type ProbePath, type ProbeReply } from './listen';
 import type { Metrics } from './metrics';
 
 /** One venue's sockets, as they are now. */
@@ -27,6 +24,8 @@ export interface Served {
   /** The jobs of this process. It answers for the tables that they write. */
   readonly jobs: readonly string[];
   readonly log: Log;
+  /** Without it, the probes alone are served, and only if the settings have a port. */
+  readonly listen?: Listen | undefined;
 }
 
 /** What a process tells of itself, at `/health` and `/metrics`. */
@@ -41,42 +40,32 @@ export class Monitor extends Health {
 
   readonly onCommit = (attempt: CommitAttempt): void => this.metrics?.observeCommit(attempt);
 
-  /** Serves while `work` runs, if there is a port. */
+  /** Serves while `work` runs. */
   async serve(served: Served, work: () => Promise<void>): Promise<void> {
-    const { host, port } = this.settings;
-    if (port === undefined) return work();
+    const listen = served.listen ?? listenForProbes(this.settings);
+    if (listen === undefined) return work();
     const metrics = (this.metrics = new (await import('./metrics')).Metrics(this, served, this.settings));
-    const { createServer } = await import('node:http');
-    const server = createServer((request, response) => {
-      const path = request.url?.split('?')[0];
-      if (path === '/metrics') {
-        metrics.text().then(
-          (text) => response.writeHead(200, { 'content-type': metrics.contentType }).end(text),
-          (error: unknown) => sendJson(response, 500, { error: messageOf(error) }),
-        );
-      } else if (path === '/health') {
-        const summary = this.summary();
-        sendJson(response, summary.status === 'failing' ? 503 : 200, summary);
-      } else sendJson(response, 404, { error: 'not found' });
-    });
-    await once(server.listen(port, host), 'listening').catch((error: unknown) => {
-      throw new TickbergError(
-        'input',
-        `Cannot serve on port ${port} of ${host} (${messageOf(error)}). Choose another with --port, or the setting host.`,
-        error,
-      );
-    });
-    const origin = `http://${isIPv6(host) ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
+    const listening = await listen((path) => this.answer(path, metrics));
+    const { origin } = listening;
     served.log.info({ url: `${origin}/health`, metrics: `${origin}/metrics` }, 'serving');
+    await work().finally(() => listening.close());
+  }
+
+  private async answer(path: ProbePath, metrics: Metrics): Promise<ProbeReply> {
+    if (path === '/health') {
+      const summary = this.summary();
+      return jsonReply(summary.status === 'failing' ? 503 : 200, summary);
+    }
     try {
-      await work();
-    } finally {
-      server.close();
-      server.closeAllConnections();
+      return { status: 200, contentType: metrics.contentType, body: await metrics.text() };
+    } catch (error) {
+      return jsonReply(500, { error: messageOf(error) });
     }
   }
 }
 
-function sendJson(response: ServerResponse, status: number, body: object): void {
-  response.writeHead(status, { 'content-type': 'application/json' }).end(`${JSON.stringify(body)}\n`);
+function listenForProbes({ host, port }: Settings): Listen | undefined {
+  if (port === undefined) return undefined;
+  return async (probe) =>
+    listenOn((await import('node:http')).createServer(probeListener(probe)), host, port);
 }

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { API_SETTINGS } from './api';
 import { KAFKA_SETTINGS } from './kafka';
 import { QUALITY_SETTINGS } from './quality';
 import { RETENTION_SETTINGS } from './retention';
@@ -57,6 +58,7 @@ export const SETTINGS = z.strictObject({
     .prefault({}),
   host: z.string().min(1).default('127.0.0.1'),
   port: wholeNumber(0, 65_535).optional(),
+  api: API_SETTINGS.prefault({}),
   stuck_after: interval.default('5m'),
   log_level: z.enum(['debug', 'info', 'warn', 'error']).default('info'),
   catalog: z
