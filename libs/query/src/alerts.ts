@@ -1,6 +1,6 @@
 import { rowsOf, type Filter } from '@tickberg/iceberg';
-import { alertCursorAt, alertsAfter, type Lakehouse } from '@tickberg/lakehouse';
-import { isRetryable, systemClock, type Result } from '@tickberg/runtime';
+import { alertCursorAt, alertsAfter, type AlertCursor, type Lakehouse } from '@tickberg/lakehouse';
+import type { Result } from '@tickberg/runtime';
 import {
   ALERTS_TABLE,
   fieldsOf,
@@ -9,29 +9,32 @@ import {
   type AlertRow,
   type Severity,
 } from '@tickberg/schema';
-import { inRange, mapPages, only, scanInOrder, type TimeRange } from './ordered-scan';
+import { inRange, only, type TimeRange } from './filters';
+import { greatestIn, polling } from './following';
+import { mapPages, type Listing, type Reading } from './listing';
+import { scanInOrder } from './ordered-scan';
 import { resultOf } from './result';
 
-const POLL_MS = 500;
+export const ALERT_FIELDS = fieldsOf(ALERTS_TABLE.columns);
+const KEY = ['event_time', 'alert_id'];
 
-export interface AlertQuery extends TimeRange {
+export interface AlertQuery extends TimeRange, Reading {
   readonly type?: string | undefined;
   /** The least. */
   readonly severity?: Severity | undefined;
   readonly status?: string | undefined;
   readonly symbol?: string | undefined;
   readonly exchange?: string | undefined;
-  readonly limit?: number | undefined;
 }
 
 /** Oldest event first. */
-export async function queryAlerts(lakehouse: Lakehouse, query: AlertQuery): Promise<Result> {
+export async function queryAlerts(lakehouse: Lakehouse, query: AlertQuery): Promise<Listing> {
   const table = await lakehouse.existing(ALERTS_TABLE);
   const { fields } = table.schema;
-  const pages = mapPages(scanInOrder(table, filterOf(query), ['event_time']), (batch) =>
+  const pages = mapPages(scanInOrder(table, filterOf(query), KEY, query), (batch) =>
     (rowsOf(batch, fields) as AlertRow[]).filter((alert) => isAbout(alert, query)),
   );
-  return resultOf(fields, pages, query.limit);
+  return { ...resultOf(fields, pages, query.limit), key: KEY };
 }
 
 /** The alerts that are there, and then each that is raised, changed or retracted, until the signal aborts. */
@@ -41,23 +44,31 @@ export async function followAlerts(
   signal: AbortSignal,
 ): Promise<Result> {
   await lakehouse.existing(GOLD_TABLE);
-  async function* pages(): AsyncGenerator<AlertRow[]> {
-    for (let cursor = alertCursorAt(0), seen = 0; !signal.aborted;) {
-      let alerts: AlertRow[] = [];
-      try {
-        const table = await lakehouse.find(ALERTS_TABLE);
-        if (table !== undefined && table.sequenceNumber !== seen)
-          alerts = await alertsAfter(table, cursor, filterOf(query));
-        if (alerts.length === 0) seen = table?.sequenceNumber ?? 0;
-      } catch (error) {
-        if (!isRetryable(error)) throw error;
-      }
-      cursor = alerts.at(-1) ?? cursor;
-      if (alerts.length === 0) await systemClock.sleep(POLL_MS, signal);
-      else yield alerts.filter((alert) => isAbout(alert, query));
-    }
-  }
-  return { ...resultOf(fieldsOf(ALERTS_TABLE.columns), pages(), query.limit), isEndless: true };
+  const pages = alertChanges(lakehouse, query, alertCursorAt(0), signal);
+  return { ...resultOf(ALERT_FIELDS, pages, query.limit), isEndless: true };
+}
+
+/** Each alert that is raised, changed or retracted after the cursor, until the signal aborts. */
+export function alertChanges(
+  lakehouse: Lakehouse,
+  query: AlertQuery,
+  after: AlertCursor,
+  signal: AbortSignal,
+): AsyncGenerator<AlertRow[]> {
+  let [cursor, seen] = [after, 0];
+  return polling(signal, async () => {
+    const table = await lakehouse.find(ALERTS_TABLE);
+    if (table === undefined || table.sequenceNumber === seen) return undefined;
+    const alerts = await alertsAfter(table, cursor, filterOf(query));
+    if (alerts.length === 0) seen = table.sequenceNumber;
+    cursor = alerts.at(-1) ?? cursor;
+    return alerts.filter((alert) => isAbout(alert, query));
+  });
+}
+
+/** The place after every alert that there is now. */
+export async function alertCursorNow(lakehouse: Lakehouse): Promise<AlertCursor> {
+  return alertCursorAt(await greatestIn(await lakehouse.find(ALERTS_TABLE), 'detected_at'));
 }
 
 function filterOf(query: AlertQuery): Filter {

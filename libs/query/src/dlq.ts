@@ -1,19 +1,33 @@
 import type { Lakehouse } from '@tickberg/lakehouse';
-import type { Result } from '@tickberg/runtime';
 import { bronzeTable, DLQ_TABLE } from '@tickberg/schema';
-import { only, scanInOrder } from './ordered-scan';
+import { inRange, only, type TimeRange } from './filters';
+import type { Listing, Reading } from './listing';
+import { scanInOrder } from './ordered-scan';
 import { resultOf } from './result';
 
-export interface DlqQuery {
+const KEY = [
+  'error_timestamp',
+  'bronze_source',
+  'source_id',
+  'kafka_partition',
+  'kafka_offset',
+  'line',
+  'error_detail',
+];
+
+export interface DlqQuery extends TimeRange, Reading {
   readonly exchange?: string | undefined;
   readonly reason?: string | undefined;
-  readonly limit?: number | undefined;
 }
 
 /** Rejected records, in the order of their rejection. */
-export async function queryDlq(lakehouse: Lakehouse, { exchange, reason, limit }: DlqQuery): Promise<Result> {
+export async function queryDlq(lakehouse: Lakehouse, query: DlqQuery): Promise<Listing> {
+  const { exchange, reason, limit } = query;
   const table = await lakehouse.existing(DLQ_TABLE);
-  const filter = { bronze_source: only(exchange && bronzeTable(exchange).name), error_reason: only(reason) };
-  const batches = scanInOrder(table, filter, ['error_timestamp']);
-  return resultOf(table.schema.fields, batches, limit);
+  const filter = {
+    bronze_source: only(exchange && bronzeTable(exchange).name),
+    error_reason: only(reason),
+    error_timestamp: inRange(query),
+  };
+  return { ...resultOf(table.schema.fields, scanInOrder(table, filter, KEY, query), limit), key: KEY };
 }

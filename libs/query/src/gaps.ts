@@ -1,11 +1,14 @@
-import { rowsOf, scanTable, type Field } from '@tickberg/iceberg';
+import { rowsOf, scanTable, type Filter, type Table } from '@tickberg/iceberg';
 import type { Lakehouse } from '@tickberg/lakehouse';
-import type { Result } from '@tickberg/runtime';
-import { GAPS_TABLE, type GapRow } from '@tickberg/schema';
-import { only } from './ordered-scan';
+import { fieldsOf, GAPS_TABLE, type GapRow } from '@tickberg/schema';
+import { inRange, only, type TimeRange } from './filters';
+import { sortedRows, type Listing, type Reading } from './listing';
 import { resultOf } from './result';
 
-export interface GapQuery {
+export const GAP_FIELDS = fieldsOf({ ...GAPS_TABLE.columns, trade_count: 'long', note: 'string?' });
+const KEY = ['from_timestamp', 'exchange', 'symbol', 'first_id', 'status'];
+
+export interface GapQuery extends TimeRange, Reading {
   readonly symbol?: string | undefined;
   readonly exchange?: string | undefined;
   readonly status?: string | undefined;
@@ -13,32 +16,28 @@ export interface GapQuery {
   readonly maxRepairMicros: number;
 }
 
-const EXTRA_FIELDS: readonly Field[] = [
-  { id: 0, name: 'trade_count', required: true, type: 'long' },
-  { id: 0, name: 'note', required: false, type: 'string' },
-];
-
-export async function queryGaps(
-  lakehouse: Lakehouse,
-  { exchange, symbol, status, maxRepairMicros }: GapQuery,
-): Promise<Result> {
-  const table = await lakehouse.existing(GAPS_TABLE);
-  const gaps: GapRow[] = [];
-  for await (const batch of scanTable(table, {
-    filter: { exchange: only(exchange), symbol: only(symbol), status: only(status) },
-  })) {
-    for (const row of rowsOf(batch, table.schema.fields)) gaps.push(row as GapRow);
-  }
-  gaps.sort(
-    (a, b) =>
-      a.exchange.localeCompare(b.exchange) || a.symbol.localeCompare(b.symbol) || a.first_id - b.first_id,
-  );
+/** The gaps that touch the range, oldest first. */
+export async function queryGaps(lakehouse: Lakehouse, query: GapQuery): Promise<Listing> {
+  const gaps = await readGaps(await lakehouse.existing(GAPS_TABLE), {
+    exchange: only(query.exchange),
+    symbol: only(query.symbol),
+    status: only(query.status),
+    from_timestamp: inRange({ toMicros: query.toMicros }),
+    to_timestamp: inRange({ fromMicros: query.fromMicros }),
+  });
   const rows = gaps.map((gap) => ({
     ...gap,
     trade_count: gap.last_id - gap.first_id + 1,
-    note: noteOn(gap, maxRepairMicros),
+    note: noteOn(gap, query.maxRepairMicros),
   }));
-  return resultOf([...table.schema.fields, ...EXTRA_FIELDS], [rows]);
+  return { ...resultOf(GAP_FIELDS, [sortedRows(rows, KEY, query)], query.limit), key: KEY };
+}
+
+export async function readGaps(table: Table, filter: Filter): Promise<GapRow[]> {
+  const gaps: GapRow[] = [];
+  for await (const batch of scanTable(table, { filter, keepsFiles: true }))
+    for (const row of rowsOf(batch, table.schema.fields)) gaps.push(row as GapRow);
+  return gaps;
 }
 
 function noteOn(

@@ -1,20 +1,20 @@
-import { columnBounds, dictionaryOf, planFiles, readFile, textAt } from '@tickberg/iceberg';
-import type { AsOf, Lakehouse, TableView } from '@tickberg/lakehouse';
-import { onlyVenue, resolveMarket, type MarketChoice } from './markets';
+import { columnBounds, dictionaryOf, planFiles, readFile, textAt, type Table } from '@tickberg/iceberg';
+import type { AsOf, TableView } from '@tickberg/lakehouse';
+import { onlyVenue, resolveMarket, type HeldMarket, type MarketChoice } from './markets';
 
 /** As `resolveMarket`, among the markets that a table had then: one may have come or been undone since. */
 export async function resolveMarketAsOf(
-  lakehouse: Lakehouse,
+  gold: Table,
   choice: MarketChoice,
   asOf: AsOf,
   view: TableView,
-): Promise<{ symbol: string; exchange: string }> {
+): Promise<HeldMarket> {
   const { symbol, exchange } = choice;
   const venues = asOf.micros === undefined ? [] : await venuesIn(view, symbol);
   const matching = venues.filter((venue) => venue === (exchange ?? venue));
   return matching.length > 0
     ? { symbol, exchange: onlyVenue(symbol, matching) }
-    : resolveMarket(lakehouse, choice);
+    : resolveMarket(gold, choice);
 }
 
 async function venuesIn({ table, filter: then }: TableView, symbol: string): Promise<string[]> {

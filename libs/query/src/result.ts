@@ -1,23 +1,32 @@
-import { viewOfRows, type Batch, type Field, type Value } from '@tickberg/iceberg';
+import { batchOf, viewOfRows, type Batch, type Field, type Value } from '@tickberg/iceberg';
 import type { Result, Row } from '@tickberg/runtime';
 import { printBatch, printRows } from '@tickberg/schema';
 
 type Page = Batch | readonly Readonly<Record<string, Value>>[];
 
+/** A result that can be had with its types too. Read `pages` or `batches`, and only once. */
+export interface TypedResult extends Result {
+  readonly fields: readonly Field[];
+  readonly batches: AsyncIterable<Batch>;
+}
+
 export function resultOf(
   fields: readonly Field[],
   pages: AsyncIterable<Page> | Iterable<Page>,
   limit: number = Infinity,
-): Result {
-  async function* printed(): AsyncGenerator<Row[]> {
+): TypedResult {
+  async function* limited<Form>(convert: (page: Page) => Form): AsyncGenerator<Form> {
     let left = limit;
     for await (const page of pages) {
       const count = Math.min(left, page.length);
-      yield 'columns' in page
-        ? printBatch(viewOfRows(page, 0, count), fields)
-        : printRows(page.slice(0, count), fields);
-      if ((left -= page.length) <= 0) return;
+      if (count > 0) yield convert('columns' in page ? viewOfRows(page, 0, count) : page.slice(0, count));
+      if ((left -= count) === 0) return;
     }
   }
-  return { columns: fields.map(({ name }) => name), pages: printed() };
+  return {
+    fields,
+    columns: fields.map(({ name }) => name),
+    pages: limited((page): Row[] => ('columns' in page ? printBatch(page, fields) : printRows(page, fields))),
+    batches: limited((page) => ('columns' in page ? page : batchOf(page, fields))),
+  };
 }

@@ -1,8 +1,10 @@
 import { liveRowCount, messageOf, planFiles, type Table } from '@tickberg/iceberg';
 import { batchesBehind, positionIn, totalsOf, type Lakehouse } from '@tickberg/lakehouse';
 import {
+  addsRows,
   candleRunName,
   jobLog,
+  lagMs,
   recentRuns,
   type Result,
   type Row,
@@ -12,13 +14,27 @@ import {
 import {
   bronzeTable,
   exchangeOfTable,
+  fieldsOf,
   formatTime,
   GOLD_TABLE,
   SIGNAL_TABLES,
   TIMEFRAMES,
 } from '@tickberg/schema';
 
-const COLUMNS = ['table', 'rows', 'files', 'bytes', 'last_commit', 'batches_behind', 'totals'];
+export const STATUS_FIELDS = fieldsOf({
+  table: 'string',
+  rows: 'long',
+  files: 'long',
+  bytes: 'long',
+  last_commit: 'timestamptz?',
+  batches_behind: 'long',
+  rows_per_minute: 'long',
+  lag_ms: 'long',
+  freshness_ms: 'long?',
+});
+const COLUMNS = [...STATUS_FIELDS.map(({ name }) => name), 'totals'];
+/** What a commit's summary calls the rows that it brought: in gold, candles, signals, and any other table. */
+const WRITTEN_KEYS = ['new', 'candles', 'changed', 'rows'].map((name) => `tickberg.${name}`);
 const RUN_COLUMNS = ['run', 'started_at', 'seconds', 'outcome', 'replica', 'counts', 'error'];
 const RUNS_OF_EACH = 5;
 const AFTER_GOLD = [...TIMEFRAMES.map(({ table }) => table), ...SIGNAL_TABLES].map(({ name }) => name);
@@ -65,23 +81,50 @@ function runRow({ name, started_at: started, finished_at: finished, ...rest }: R
 }
 
 async function statusOf(table: Table, all: readonly Table[]): Promise<Row> {
-  const tasks = await planFiles(table);
-  const files = tasks.map(({ file }) => file);
-  let rows = 0;
-  for (const task of tasks) rows += await liveRowCount(table, task);
+  const nowMs = table.warehouse.nowMs();
   const sources = all.filter((source) => reads(table.name.name, source.name.name));
+  const lags = await Promise.all(sources.map((source) => lagMs(source, table, nowMs)));
+  const fresh = table.metadata.snapshots.filter(addsRows).map((snapshot) => snapshot['timestamp-ms']);
   return {
     table: table.name.name,
-    rows,
-    files: files.length,
-    bytes: files.reduce((sum, file) => sum + file.file_size_in_bytes, 0),
+    ...(await sizeOf(table)),
     last_commit: table.snapshot === undefined ? null : formatTime(table.snapshot['timestamp-ms'] * 1000),
     batches_behind: sources.reduce(
       (sum, source) => sum + batchesBehind(source, positionIn(source, table)),
       0,
     ),
+    rows_per_minute: rowsPerMinute(table, nowMs),
+    lag_ms: Math.round(Math.max(0, ...lags)),
+    freshness_ms: fresh.length === 0 ? null : Math.round(Math.max(0, nowMs - Math.max(...fresh))),
     totals: totalsOf(table),
   };
+}
+
+async function sizeOf(table: Table): Promise<Record<'rows' | 'files' | 'bytes', number>> {
+  const [rows, files, bytes, deleteFiles] = ['records', 'data-files', 'files-size', 'delete-files'].map(
+    (name) => Number(table.snapshot?.summary[`total-${name}`]),
+  );
+  if (deleteFiles === 0 && !Number.isNaN(rows + files + bytes)) return { rows, files, bytes };
+  const size = { rows: 0, files: 0, bytes: 0 };
+  for (const task of await planFiles(table)) {
+    size.rows += await liveRowCount(table, task);
+    size.files++;
+    size.bytes += task.file.file_size_in_bytes;
+  }
+  return size;
+}
+
+/** From the first commit of the last minute, so that a job that has just started shows its true rate. */
+function rowsPerMinute({ metadata }: Table, nowMs: number): number {
+  const recent = metadata.snapshots.filter((snapshot) => snapshot['timestamp-ms'] > nowMs - 60_000);
+  const sinceMs = Math.min(...recent.map((snapshot) => snapshot['timestamp-ms']));
+  const rows = recent
+    .filter((snapshot) => snapshot['timestamp-ms'] > sinceMs)
+    .reduce(
+      (sum, { summary }) => sum + Number(WRITTEN_KEYS.map((key) => summary[key]).find(Boolean) ?? 0),
+      0,
+    );
+  return rows === 0 ? 0 : Math.round((60_000 * rows) / Math.max(1, nowMs - sinceMs));
 }
 
 function reads(reader: string, source: string): boolean {

@@ -35,9 +35,24 @@ export {
   type ProbePath,
   type ProbeReply,
 } from './monitor/listen';
+export { addsRows, lagMs } from './monitor/lag';
 export { Monitor, type FeedReading } from './monitor/monitor';
 export { Pulse } from './monitor/pulse';
-export { toCount, toDuration, toExchange, toSpelling, toSymbol, toTime, withExample } from './options';
+export {
+  oneOrTwo,
+  rangeOf,
+  toCount,
+  toDuration,
+  toExchange,
+  toPercent,
+  toPort,
+  toSpelling,
+  toSymbol,
+  toTime,
+  toTolerance,
+  withExample,
+} from './options';
+export { csvText } from './output/csv';
 export { printResult, type OutputFormat } from './output/print';
 export type { Result, Row } from './output/result';
 export { perExchange } from './per-exchange';

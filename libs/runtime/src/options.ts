@@ -1,4 +1,13 @@
-import { parseDuration, parseExchange, parseIsoTime, parseEpochTime, parseMarket } from '@tickberg/schema';
+import {
+  AMOUNT,
+  parseDuration,
+  parseExchange,
+  parseIsoTime,
+  parseEpochTime,
+  parseMarket,
+  parsePositiveDecimal,
+  TickbergError,
+} from '@tickberg/schema';
 import { InvalidArgumentError, type Command } from 'commander';
 
 function parser<Value>(
@@ -29,6 +38,34 @@ export const toTime = parser((text) => {
   const micros = /^\d{10}/.test(text) ? parseEpochTime(text) : parseIsoTime(text);
   return micros !== undefined && Math.abs(micros) < 8e18 ? micros : undefined;
 }, 'a UTC time such as 2024-10-27 or 2024-10-27T12:00:00Z');
+
+/** As an unscaled `AMOUNT`. */
+export const toPercent = parser((text) => {
+  const percent = /^0(\.0*)?$/.test(text) ? 0n : parsePositiveDecimal(text, AMOUNT);
+  return typeof percent === 'bigint' ? percent : undefined;
+}, 'a percentage such as 0.5');
+export const toTolerance = parser((text) => {
+  const micros = parseDuration(text);
+  return micros !== undefined && micros <= 3600e6 ? micros : undefined;
+}, 'a duration of at most 1h, such as 250ms or 5s');
+
+/** One value, or two with a comma between. */
+export function oneOrTwo(parse: (text: string) => string): (text: string) => string[] {
+  return (text) => {
+    const values = text.split(',');
+    if (values.length > 2) throw new InvalidArgumentError('Expected one value, or two with a comma between.');
+    return values.map(parse);
+  };
+}
+
+/** The range of `--from` and `--to`. */
+export function rangeOf({ from, to }: { readonly from?: number; readonly to?: number }): {
+  fromMicros: number | undefined;
+  toMicros: number | undefined;
+} {
+  if ((from ?? -Infinity) > (to ?? Infinity)) throw new TickbergError('usage', '--from is later than --to.');
+  return { fromMicros: from, toMicros: to };
+}
 
 export function withExample(command: Command, ...examples: string[]): Command {
   return command.addHelpText(

@@ -13,6 +13,7 @@ export * from './print';
 export * from './quality';
 export * from './replay-mark';
 export * from './signal-tables';
+export * from './spread';
 export * from './sql';
 export * from './sums';
 export * from './tables';

@@ -20,6 +20,11 @@ const TIMES_AS_LONGS = new Set(['timestamp', 'ingestion_timestamp']);
 
 type Printer = (value: Value) => Printed;
 
+/** The type that a column has for those who read our results. */
+export function shownType({ name, type }: Field): FieldType {
+  return type === 'long' && TIMES_AS_LONGS.has(name) ? 'timestamptz' : type;
+}
+
 export function printRow(
   row: Readonly<Record<string, Value>>,
   fields: readonly Field[],
@@ -52,8 +57,7 @@ function printed(
   readerOf: (field: Field) => (row: number) => Value,
 ): Record<string, Printed>[] {
   const printColumn = (field: Field): Printed[] => {
-    const { name, type } = field;
-    const print = printerOf(type === 'long' && TIMES_AS_LONGS.has(name) ? 'timestamptz' : type);
+    const print = printerOf(shownType(field));
     const read = readerOf(field);
     const cells = new Array<Printed>(length);
     let above: Value = null;

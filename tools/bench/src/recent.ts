@@ -35,7 +35,7 @@ export async function benchRecent(): Promise<void> {
   const [from, to] = [fromMs, toMs - 1].map((ms) =>
     new Date(ms).toISOString().replace('T', ' ').slice(0, -1),
   );
-  const sql = `SELECT * FROM gold_ohlcv_5m WHERE exchange = 'BINANCE' AND symbol = '${SYMBOL}'
+  const sql = `SELECT *, true AS complete FROM gold_ohlcv_5m WHERE exchange = 'BINANCE' AND symbol = '${SYMBOL}'
     AND window_date BETWEEN DATE '${from.slice(0, 10)}' AND DATE '${to.slice(0, 10)}'
     AND window_start BETWEEN TIMESTAMP '${from} UTC' AND TIMESTAMP '${to} UTC' ORDER BY window_start`;
   const onTrino: Query = () => queryOnTrino(settings, sql);

@@ -7,23 +7,30 @@ import {
   queryGaps,
   queryOnTrino,
   queryQuality,
+  querySpread,
   querySql,
   queryStatus,
+  querySymbols,
   queryTrades,
+  queryTwap,
 } from '@tickberg/query';
 import {
   connect,
   durationMicros,
   engineOption,
   jobLog,
+  oneOrTwo,
   printResult,
+  rangeOf,
   settingsFor,
   shutdownSignal,
   toCount,
   toDuration,
   toExchange,
+  toPercent,
   toSymbol,
   toTime,
+  toTolerance,
   withExample,
   type CommonOptions,
   type Engine,
@@ -45,6 +52,7 @@ import {
   ALERT_TABLE_COLUMNS,
   CANDLE_TABLE_COLUMNS,
   DLQ_TABLE_COLUMNS,
+  SPREAD_TABLE_COLUMNS,
   TRADE_TABLE_COLUMNS,
 } from '../output/columns';
 
@@ -66,9 +74,16 @@ interface QueryOptions extends CommonOptions {
   readonly asOf?: string;
 }
 
-type Query = (
+interface SpreadOptions extends Omit<QueryOptions, 'symbol' | 'exchange'> {
+  readonly symbol: readonly string[];
+  readonly exchange?: readonly string[];
+  readonly tolerance?: number;
+  readonly threshold?: bigint;
+}
+
+type Query<Options> = (
   lakehouse: Lakehouse,
-  options: QueryOptions & { fromMicros?: number; toMicros?: number },
+  options: Options & { fromMicros?: number; toMicros?: number },
   settings: Settings,
 ) => Promise<Result>;
 
@@ -105,6 +120,41 @@ export function addQueryCommands(program: Command): void {
   withExample(trades, 'trades --symbol BTCUSDT --from 2024-01-01T12:00 --limit 20');
   answer(trades, queryTrades, TRADE_TABLE_COLUMNS);
 
+  const twap = withRange(program.command('twap').description('the time-weighted price of one market'))
+    .addOption(symbol().makeOptionMandatory())
+    .addOption(exchange());
+  answer(withExample(twap, 'twap --symbol BTCUSDT --from 2024-01-01 --to 2024-01-02'), queryTwap);
+
+  const spread = withRange(
+    program.command('spread').description("each trade of two markets beside the other's latest"),
+  )
+    .requiredOption(
+      '--symbol <symbols>',
+      'one for both sides, or two such as BTCUSDT,BTCUSD',
+      oneOrTwo(toSymbol),
+    )
+    .option(
+      '--exchange <venues>',
+      "side a's venue and side b's, such as binance,kraken",
+      oneOrTwo(toExchange),
+    )
+    .option('--tolerance <duration>', "how old the other side's trade may be (default: 1s)", toTolerance)
+    .option('--threshold <percent>', 'only differences of at least this size', toPercent)
+    .addOption(limit());
+  withExample(spread, 'spread --symbol BTCUSDT,BTCUSD --exchange binance,kraken --threshold 0.1');
+  answer<SpreadOptions>(
+    spread,
+    (lakehouse, options) => querySpread(lakehouse, { ...options, toleranceMicros: options.tolerance }),
+    SPREAD_TABLE_COLUMNS,
+  );
+
+  const symbols = program
+    .command('symbols')
+    .description('the markets that are held')
+    .addOption(symbol())
+    .addOption(exchange());
+  answer(withExample(symbols, 'symbols --exchange kraken'), querySymbols);
+
   const alerts = withRange(
     program.command('alerts').description('whales, volume spikes and spreads, oldest first'),
   )
@@ -133,9 +183,7 @@ export function addQueryCommands(program: Command): void {
     .addOption(exchange());
   answer(withExample(quality, 'quality --exchange kraken'), queryQuality);
 
-  const gaps = program
-    .command('gaps')
-    .description('trade ids that are or were missing')
+  const gaps = withRange(program.command('gaps').description('trade ids that are or were missing'))
     .addOption(symbol())
     .addOption(exchange())
     .addOption(new Option('--status <status>', 'only gaps of this status').choices(GAP_STATUSES));
@@ -143,9 +191,7 @@ export function addQueryCommands(program: Command): void {
     queryGaps(lakehouse, { ...options, maxRepairMicros: durationMicros(repair.max_gap) }),
   );
 
-  const dlq = program
-    .command('dlq')
-    .description('rejected records, and why')
+  const dlq = withRange(program.command('dlq').description('rejected records, and why'))
     .addOption(exchange())
     .addOption(new Option('--reason <reason>', 'only records rejected for this').choices(REJECTION_REASONS))
     .addOption(limit());
@@ -179,16 +225,18 @@ function withRange(command: Command): Command {
     .option('--to <time>', 'up to, but not including, this UTC time', toTime);
 }
 
-function answer(command: Command, query: Query, tableColumns?: readonly string[]): void {
+function answer<Options extends Pick<QueryOptions, 'format' | 'from' | 'to'> = QueryOptions>(
+  command: Command,
+  query: Query<NoInfer<Options>>,
+  tableColumns?: readonly string[],
+): void {
   command.action(async () => {
-    const options = command.optsWithGlobals<QueryOptions>();
-    const { from: fromMicros, to: toMicros } = options;
-    if ((fromMicros ?? -Infinity) > (toMicros ?? Infinity))
-      throw new TickbergError('usage', '--from is later than --to.');
+    const options = command.optsWithGlobals<Options>();
+    const range = rangeOf(options);
     const { settings } = await settingsFor(options);
     const lakehouse = await connect(settings);
     await printResult(
-      await query(lakehouse, { ...options, fromMicros, toMicros }, settings),
+      await query(lakehouse, { ...options, ...range }, settings),
       options.format,
       tableColumns,
     );

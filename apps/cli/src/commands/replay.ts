@@ -40,9 +40,8 @@ export function addReplayCommand(program: Command): void {
     )
     .action(async () => {
       const options = command.optsWithGlobals<ReplayOptions>();
-      const { from: fromMicros, to: toMicros, undo, format } = options;
-      if ((fromMicros ?? -Infinity) > (toMicros ?? Infinity))
-        throw new TickbergError('usage', '--from is later than --to.');
+      const { undo, format } = options;
+      const { fromMicros, toMicros } = rangeOf(options);
       const { settings } = await settingsFor(options);
       const { replay, undoSource } = await import('@tickberg/pipeline/replay');
       if (undo !== undefined) {

@@ -9,6 +9,16 @@ export const CANDLE_TABLE_COLUMNS: readonly string[] = [
   'volume',
   'trade_count',
   'vwap',
+  'complete',
+];
+export const SPREAD_TABLE_COLUMNS: readonly string[] = [
+  'timestamp',
+  'exchange_a',
+  'price_a',
+  'exchange_b',
+  'price_b',
+  'spread',
+  'spread_pct',
 ];
 export const TRADE_TABLE_COLUMNS: readonly string[] = [
   'timestamp',

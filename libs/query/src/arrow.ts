@@ -1,0 +1,35 @@
+import * as arrow from '@apache-arrow/ts';
+import { batchOf } from '@tickberg/iceberg';
+import { shownType } from '@tickberg/schema';
+import type { TypedResult } from './result';
+import { toRecordBatch } from './to-arrow';
+
+/** Arrow's own queue would take all that is written, however slowly it is read. */
+class Pieces extends arrow.AsyncByteQueue {
+  private readonly pieces: Uint8Array[] = [];
+
+  override write(piece: Uint8Array): void {
+    this.pieces.push(piece);
+  }
+
+  take(): Uint8Array {
+    return Buffer.concat(this.pieces.splice(0));
+  }
+}
+
+/** The result as an Arrow IPC stream, a batch at a time. Amounts are decimals, and times are timestamps in UTC. */
+export async function* arrowIpc({
+  fields,
+  batches,
+}: Pick<TypedResult, 'fields' | 'batches'>): AsyncGenerator<Uint8Array> {
+  const shown = fields.map((field) => ({ ...field, type: shownType(field) }));
+  const pieces = new Pieces();
+  const { schema } = toRecordBatch(batchOf([], fields), shown);
+  const writer = new arrow.RecordBatchStreamWriter().reset(pieces, schema);
+  for await (const batch of batches) {
+    writer.write(toRecordBatch(batch, shown));
+    yield pieces.take();
+  }
+  writer.finish();
+  yield pieces.take();
+}

@@ -1,0 +1,95 @@
+import { partitionPoint, planFiles, type Table } from '@tickberg/iceberg';
+import {
+  batchesBehind,
+  followedBy,
+  foreignlyChangedTime,
+  GOLD_TIME,
+  holesIn,
+  joinRanges,
+  positionIn,
+  rangeOfFile,
+  type TimeRange,
+} from '@tickberg/lakehouse';
+import { GAP_STATUSES, MICROS_PER_SECOND } from '@tickberg/schema';
+import { tradesFilter } from '../filters';
+import { readGaps } from '../gaps';
+import { heldIdsOf } from '../held-ids';
+import type { HeldMarket } from '../markets';
+
+/** With no later trade to show that a window is over, its last trades get this long to arrive. */
+const CLOSING_MICROS = 30 * MICROS_PER_SECOND;
+const UNFILLED = GAP_STATUSES.filter((status) => status !== 'filled');
+
+export type IsComplete = (startMicros: number, endMicros: number) => boolean;
+
+export interface CandleSources {
+  readonly candles: Table;
+  readonly gold: Table;
+  readonly gaps: Table;
+}
+
+/** A window is complete when it has closed, touches no gap, and its candle has taken all that gold has for it. */
+export async function completenessNow(
+  { candles, gold: loaded, gaps }: CandleSources,
+  market: HeldMarket,
+  nowMicros: number,
+): Promise<IsComplete> {
+  const gold =
+    positionIn(loaded, candles).sequenceNumber > loaded.sequenceNumber ? await loaded.reload() : loaded;
+  // The ledger is committed with gold, and the gap table a moment later. Only that has ids deleted at an end.
+  const { spans, period } = await heldIdsOf(gold, market);
+  const holes = spans.flatMap(holesIn).map(({ fromMicros, toMicros }) => between(fromMicros, toMicros));
+  const doubtful = [
+    ...holes,
+    ...(await gapTime(gaps, market)),
+    ...(await untakenTime(gold, candles, market)),
+  ];
+  return completeness(
+    Math.max(Math.min(period?.toMicros ?? 0, nowMicros), nowMicros - CLOSING_MICROS),
+    doubtful,
+  );
+}
+
+/** For candles as they were then. A gap that has been filled since still counts. */
+export async function completenessThen(gaps: Table, market: HeldMarket, micros: number): Promise<IsComplete> {
+  return completeness(micros - CLOSING_MICROS, await gapTime(gaps, market, micros));
+}
+
+function completeness(closedByMicros: number, doubtful: readonly TimeRange[]): IsComplete {
+  const ranges = joinRanges(doubtful);
+  return (startMicros, endMicros) => {
+    const next = ranges.at(partitionPoint(ranges, ({ max }) => max < startMicros));
+    return endMicros <= closedByMicros && (next === undefined || next.min >= endMicros);
+  };
+}
+
+async function gapTime(table: Table, market: HeldMarket, filledAfterMicros?: number): Promise<TimeRange[]> {
+  const ofMarket = { exchange: [market.exchange], symbol: [market.symbol] };
+  const gaps = await readGaps(table, { ...ofMarket, status: UNFILLED });
+  const filled =
+    filledAfterMicros === undefined
+      ? []
+      : await readGaps(table, {
+          ...ofMarket,
+          status: ['filled'],
+          updated_at: { min: filledAfterMicros + 1 },
+        });
+  return [...gaps, ...filled].map((gap) => between(gap.from_timestamp, gap.to_timestamp));
+}
+
+/** The time in which gold has changed since the candles were written. */
+async function untakenTime(gold: Table, candles: Table, market: HeldMarket): Promise<TimeRange[]> {
+  const [position, followed] = [positionIn(gold, candles), followedBy(candles)];
+  const changed = followed === undefined ? [] : await foreignlyChangedTime(gold, GOLD_TIME, followed.gold);
+  if (batchesBehind(gold, position) === 0) return changed;
+  const tasks = await planFiles(gold, {
+    filter: tradesFilter(market),
+    afterSequenceNumber: position.sequenceNumber,
+  });
+  return [...changed, ...tasks.map(({ file }) => rangeOfFile(gold, file, GOLD_TIME))];
+}
+
+/** Sources of different precision can put a gap's ends the wrong way round. */
+function between(a: number, b: number): TimeRange {
+  return { min: Math.min(a, b), max: Math.max(a, b) };
+}
