@@ -1,5 +1,5 @@
-import { settingsFor, toExchange, toTime, withExample, type CommonOptions } from '@tickberg/runtime';
-import { REJECTION_REASONS, TickbergError } from '@tickberg/schema';
+import { rangeOf, settingsFor, toExchange, toTime, withExample, type CommonOptions } from '@tickberg/runtime';
+import { REJECTION_REASONS } from '@tickberg/schema';
 import { Option, type Command } from 'commander';
 import { withBulkLakehouse } from '../bulk';
 import { ProgressBar } from '../output/progress';
