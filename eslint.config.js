@@ -16,9 +16,12 @@ const LAYERS = {
   query: ['iceberg', 'schema', 'validation', 'lakehouse', 'runtime'],
   pipeline: ['iceberg', 'schema', 'exchanges', 'lakehouse', 'runtime', 'job'],
   app: ['iceberg', 'schema', 'lakehouse', 'runtime', 'job', 'query', 'pipeline', 'simulator'],
+  web: [],
   simulator: [],
   tool: ['iceberg', 'schema', 'lakehouse', 'runtime', 'job', 'query', 'pipeline', 'simulator', 'tool'],
 };
+
+const SOURCES = ['**/*.ts', '**/*.tsx'];
 
 const depConstraints = Object.entries(LAYERS).map(([layer, allowed]) => ({
   sourceTag: `layer:${layer}`,
@@ -29,14 +32,14 @@ export default [
   { ignores: ['**/dist', '**/.cache', '.nx', 'coverage'] },
   js.configs.recommended,
   { files: ['**/*.js'], languageOptions: { globals: globals.node } },
-  ...tseslint.configs.strict.map((config) => ({ ...config, files: ['**/*.ts'] })),
+  ...tseslint.configs.strict.map((config) => ({ ...config, files: SOURCES })),
   ...tseslint.configs.recommendedTypeCheckedOnly.map((config) => ({
     ...config,
-    files: ['**/*.ts'],
+    files: SOURCES,
     ignores: ['**/*.test.ts'],
   })),
   {
-    files: ['**/*.ts'],
+    files: SOURCES,
     ignores: ['**/*.test.ts'],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     plugins: { '@nx': nx },

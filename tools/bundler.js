@@ -11,7 +11,9 @@ export function allApps() {
 
 /** Bundles each app's `main.ts` and `*.worker.ts` into its `dist`. `overrides` are esbuild's options. */
 export async function bundle(apps, overrides = {}) {
-  await Promise.all(apps.map((app) => bundleApp(join(root, app), overrides)));
+  await Promise.all(
+    apps.map((app) => (app === 'apps/web' ? bundlePage : bundleApp)(join(root, app), overrides)),
+  );
 }
 
 async function bundleApp(folder, overrides) {
@@ -43,5 +45,18 @@ async function bundleApp(folder, overrides) {
     },
     logLevel: 'warning',
     ...overrides,
+  });
+}
+
+async function bundlePage(folder) {
+  await build({
+    entryPoints: ['index.html', 'icon.svg', 'main.tsx', 'main.css'].map((name) => join(folder, 'src', name)),
+    outdir: join(folder, 'dist'),
+    loader: { '.html': 'copy', '.svg': 'copy' },
+    bundle: true,
+    format: 'esm',
+    target: 'es2022',
+    minify: true,
+    logLevel: 'warning',
   });
 }

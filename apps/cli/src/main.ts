@@ -9,6 +9,7 @@ import { addMaintainCommand } from './commands/maintain';
 import { addQueryCommands } from './commands/queries';
 import { addReplayCommand } from './commands/replay';
 import { addRunCommand } from './commands/run';
+import { addServeCommand } from './commands/serve';
 import { addSnapshotsCommand } from './commands/snapshots';
 import { addTableCommand } from './commands/table';
 import { addVerifyCommand } from './commands/verify';
@@ -19,6 +20,7 @@ const program = withCommonOptions(new Command('tickberg')).description(
 addImportCommand(program);
 addRunCommand(program);
 addDemoCommand(program);
+addServeCommand(program);
 addBackfillCommand(program);
 addQueryCommands(program);
 addSnapshotsCommand(program);

@@ -26,17 +26,19 @@ export { jobLog, type Log } from './job-log';
 export type { CommitAttempt } from './monitor/commits';
 export { jobPart, type HealthReport, type ProgressReport } from './monitor/health';
 export {
+  jsonReply,
   listenOn,
-  PROBE_PATHS,
   probeListener,
+  sendReply,
+  type FeedReading,
   type Listen,
   type Listening,
-  type Probe,
+  type OwnState,
   type ProbePath,
   type ProbeReply,
 } from './monitor/listen';
 export { addsRows, lagMs } from './monitor/lag';
-export { Monitor, type FeedReading } from './monitor/monitor';
+export { Monitor } from './monitor/monitor';
 export { Pulse } from './monitor/pulse';
 export {
   oneOrTwo,

@@ -3,7 +3,7 @@ import type { JobName, Settings } from './settings/schema';
 
 export type { Log };
 
-type Logging = JobName | 'ingest' | 'backfill' | 'run' | 'status' | 'verify';
+type Logging = JobName | 'api' | 'ingest' | 'backfill' | 'run' | 'status' | 'verify';
 
 const LAYERS: Readonly<Record<Logging, string>> = {
   ingest: 'ingest',
@@ -14,6 +14,7 @@ const LAYERS: Readonly<Record<Logging, string>> = {
   ohlcv: 'gold',
   signals: 'signals',
   maintenance: 'all',
+  api: 'all',
   run: 'all',
   status: 'all',
   verify: 'all',

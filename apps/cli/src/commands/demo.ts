@@ -1,10 +1,13 @@
 import { toDuration, withExample, withServiceOptions } from '@tickberg/runtime';
 import type { Command } from 'commander';
 import type { DemoOptions } from '../demo/demo';
+import { withDashboardPort } from './serve';
 
 export function addDemoCommand(program: Command): void {
-  const command = withServiceOptions(
-    program.command('demo').description('run against simulated exchanges, in a warehouse of its own'),
+  const command = withDashboardPort(
+    withServiceOptions(
+      program.command('demo').description('run against simulated exchanges, in a warehouse of its own'),
+    ),
   )
     .option(
       '--duration <duration>',

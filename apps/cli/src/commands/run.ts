@@ -7,24 +7,29 @@ import {
   type CaptureOptions,
 } from '@tickberg/runtime';
 import type { Command } from 'commander';
-import { JOBS_WORKER } from '../workers';
+import { hostOption, withDashboardPort } from './serve';
 
 export function addRunCommand(program: Command): void {
-  const command = withCaptureOptions(
-    program.command('run').description('capture live markets, with every job in one process'),
-  );
+  const command = withDashboardPort(
+    withCaptureOptions(
+      program
+        .command('run')
+        .description('capture live markets, with every job and the dashboard in one process'),
+    ),
+  ).addOption(hostOption());
   command.action(async () => {
-    const options = command.optsWithGlobals<CaptureOptions>();
-    const [{ marketFlags }, { runAll }] = await Promise.all([
+    const options = command.optsWithGlobals<CaptureOptions & { host?: string }>();
+    const [{ marketFlags }, { runAndServe }] = await Promise.all([
       import('@tickberg/ingest-job'),
-      import('@tickberg/pipeline'),
+      import('../serving'),
     ]);
     const { settings } = await settingsFor(options, [
       ...marketFlags(options.markets),
       ['--trigger', 'trigger', options.trigger],
       ['--port', 'port', options.port],
+      ['--host', 'host', options.host],
     ]);
-    await runAll(settings, { workerUrl: JOBS_WORKER, signal: shutdownSignal(await jobLog(settings, 'run')) });
+    await runAndServe(settings, shutdownSignal(await jobLog(settings, 'run')));
   });
   withExample(command, 'run --markets binance:BTCUSDT,kraken:BTC/USD,coinbase:BTC-USD --port 8080');
 }

@@ -1,4 +1,3 @@
-import { runAll } from '@tickberg/pipeline';
 import { queryAlerts, queryCandles } from '@tickberg/query';
 import {
   connect,
@@ -13,7 +12,7 @@ import {
 import { MICROS_PER_MINUTE, type Printed } from '@tickberg/schema';
 import { DEFAULT_MARKETS, startSimulator, type Simulator } from '@tickberg/simulator';
 import { CANDLE_TABLE_COLUMNS } from '../output/columns';
-import { JOBS_WORKER } from '../workers';
+import { runAndServe } from '../serving';
 import { claimDemoFolder } from './folder';
 import { importHistory } from './history';
 
@@ -58,7 +57,7 @@ export async function runDemo(options: DemoOptions): Promise<void> {
     };
     const end = (): void => controller.abort();
     await Promise.all([
-      runAll(settings, { workerUrl: JOBS_WORKER, signal }).finally(end),
+      runAndServe(settings, signal, (url) => say(`The dashboard is at ${url}`)).finally(end),
       watch().finally(end),
     ]);
     await showCandles(settings, options, 10);

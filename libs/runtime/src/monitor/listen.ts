@@ -1,10 +1,10 @@
 import { once } from 'node:events';
-import type { RequestListener, Server } from 'node:http';
+import type { RequestListener, Server, ServerResponse } from 'node:http';
 import { isIPv6, type AddressInfo } from 'node:net';
 import { messageOf } from '@tickberg/iceberg';
 import { TickbergError } from '@tickberg/schema';
 
-export const PROBE_PATHS = ['/health', '/metrics'] as const;
+const PROBE_PATHS = ['/health', '/metrics'] as const;
 export type ProbePath = (typeof PROBE_PATHS)[number];
 
 export interface ProbeReply {
@@ -13,8 +13,22 @@ export interface ProbeReply {
   readonly body: string;
 }
 
-/** Answers what a process is asked about itself. It never rejects. */
-export type Probe = (path: ProbePath) => Promise<ProbeReply>;
+/** One venue's sockets, as they are now. */
+export interface FeedReading {
+  readonly exchange: string;
+  readonly connections: number;
+  readonly reconnects: number;
+  readonly frames: number;
+  readonly droppedFrames: number;
+  /** Since the last trade, or since the start. */
+  readonly silentMs: number;
+}
+
+/** What a process can be asked about itself. Neither rejects. */
+export interface OwnState {
+  probe(path: ProbePath): Promise<ProbeReply>;
+  readFeeds(): Promise<FeedReading[]>;
+}
 
 export interface Listening {
   readonly origin: string;
@@ -22,21 +36,23 @@ export interface Listening {
 }
 
 /** Opens a process's port, on which it may serve more than the probes. */
-export type Listen = (probe: Probe) => Promise<Listening>;
+export type Listen = (own: OwnState) => Promise<Listening>;
 
 export function jsonReply(status: number, body: object): ProbeReply {
   return { status, contentType: 'application/json', body: `${JSON.stringify(body)}\n` };
 }
 
+export function sendReply(response: ServerResponse, { status, contentType, body }: ProbeReply): void {
+  response.writeHead(status, { 'content-type': contentType }).end(body);
+}
+
 /** Answers the probes, and leaves any other request to `otherwise`. */
-export function probeListener(probe: Probe, otherwise?: RequestListener): RequestListener {
+export function probeListener(own: OwnState, otherwise?: RequestListener): RequestListener {
   return (request, response) => {
     const path = PROBE_PATHS.find((each) => each === request.url?.split('?')[0]);
-    const send = ({ status, contentType, body }: ProbeReply): void =>
-      void response.writeHead(status, { 'content-type': contentType }).end(body);
-    if (path !== undefined) void probe(path).then(send);
+    if (path !== undefined) void own.probe(path).then((reply) => sendReply(response, reply));
     else if (otherwise !== undefined) otherwise(request, response);
-    else send(jsonReply(404, { error: 'not found' }));
+    else sendReply(response, jsonReply(404, { error: 'not found' }));
   };
 }
 

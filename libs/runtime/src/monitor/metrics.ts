@@ -5,7 +5,8 @@ import { systemClock } from '../clock';
 import type { Settings } from '../settings/schema';
 import type { CommitAttempt } from './commits';
 import { jobPart } from './health';
-import type { FeedReading, Monitor, Served } from './monitor';
+import type { FeedReading } from './listen';
+import type { Monitor, Served } from './monitor';
 import { SERIES, type Sample } from './series';
 import { TableSampler } from './table-samples';
 

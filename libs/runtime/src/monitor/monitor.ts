@@ -5,19 +5,16 @@ import type { Settings } from '../settings/schema';
 import { durationMs } from '../settings/values';
 import type { CommitAttempt } from './commits';
 import { Health } from './health';
-import { jsonReply, listenOn, probeListener, type Listen, type ProbePath, type ProbeReply } from './listen';
+import {
+  jsonReply,
+  listenOn,
+  probeListener,
+  type FeedReading,
+  type Listen,
+  type ProbePath,
+  type ProbeReply,
+} from './listen';
 import type { Metrics } from './metrics';
-
-/** One venue's sockets, as they are now. */
-export interface FeedReading {
-  readonly exchange: string;
-  readonly connections: number;
-  readonly reconnects: number;
-  readonly frames: number;
-  readonly droppedFrames: number;
-  /** Since the last trade, or since the start. */
-  readonly silentMs: number;
-}
 
 export interface Served {
   readonly lakehouse: Lakehouse;
@@ -45,9 +42,13 @@ export class Monitor extends Health {
     const listen = served.listen ?? listenForProbes(this.settings);
     if (listen === undefined) return work();
     const metrics = (this.metrics = new (await import('./metrics')).Metrics(this, served, this.settings));
-    const listening = await listen((path) => this.answer(path, metrics));
+    const listening = await listen({
+      probe: (path) => this.answer(path, metrics),
+      readFeeds: () => Promise.resolve(this.feeds.map((read) => read())),
+    });
     const { origin } = listening;
-    served.log.info({ url: `${origin}/health`, metrics: `${origin}/metrics` }, 'serving');
+    const dashboard = served.listen && `${origin}/`;
+    served.log.info({ dashboard, url: `${origin}/health`, metrics: `${origin}/metrics` }, 'serving');
     await work().finally(() => listening.close());
   }
 
@@ -66,6 +67,5 @@ export class Monitor extends Health {
 
 function listenForProbes({ host, port }: Settings): Listen | undefined {
   if (port === undefined) return undefined;
-  return async (probe) =>
-    listenOn((await import('node:http')).createServer(probeListener(probe)), host, port);
+  return async (own) => listenOn((await import('node:http')).createServer(probeListener(own)), host, port);
 }

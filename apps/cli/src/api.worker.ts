@@ -1,0 +1,3 @@
+import { serveOnThisThread } from '@tickberg/query/http';
+
+await serveOnThisThread();

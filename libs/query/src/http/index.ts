@@ -1,0 +1,2 @@
+export { startServer } from './server';
+export { listenOnThread, serveOnThisThread } from './thread';
