@@ -96,7 +96,7 @@ function Content({ page, choices }: { readonly page: string; readonly choices: C
   const empty = (
     <>
       <h2>No trades yet</h2>
-      <p>This page fills in by itself as they arrive. To bring some:</p>
+      <p>They show here as they arrive. Try one of:</p>
       <pre>{'tickberg import FILE\ntickberg run --markets binance:BTCUSDT'}</pre>
     </>
   );

@@ -16,7 +16,8 @@ export function amountText(amount: string | number, decimals: number = 0): strin
 }
 
 export function percentText(percent: number): string {
-  return `${percent > 0 ? '+' : ''}${percent.toFixed(3)}%`;
+  const size = Math.abs(percent).toFixed(3);
+  return `${Number(size) === 0 ? '' : percent > 0 ? '+' : '-'}${size}%`;
 }
 
 /** Of an ISO 8601 time in UTC. */

@@ -83,7 +83,11 @@ function runRow({ name, started_at: started, finished_at: finished, ...rest }: R
 async function statusOf(table: Table, all: readonly Table[]): Promise<Row> {
   const nowMs = table.warehouse.nowMs();
   const sources = all.filter((source) => reads(table.name.name, source.name.name));
-  const lags = await Promise.all(sources.map((source) => lagMs(source, table, nowMs)));
+  // The signals' tables move together, but one that a step leaves unchanged is told its position only later.
+  const peers = isSignals(table) ? all.filter(isSignals) : [table];
+  const lagBehind = async (source: Table): Promise<number> =>
+    Math.min(...(await Promise.all(peers.map((peer) => lagMs(source, peer, nowMs)))));
+  const lags = await Promise.all(sources.map(lagBehind));
   const fresh = table.metadata.snapshots.filter(addsRows).map((snapshot) => snapshot['timestamp-ms']);
   return {
     table: table.name.name,
@@ -127,6 +131,10 @@ function rowsPerMinute({ metadata }: Table, nowMs: number): number {
   return rows === 0 ? 0 : Math.round((60_000 * rows) / Math.max(1, nowMs - sinceMs));
 }
 
+function isSignals({ name }: Table): boolean {
+  return SIGNAL_TABLES.some((declared) => declared.name === name.name);
+}
+
 function reads(reader: string, source: string): boolean {
   const exchange = exchangeOfTable('silver', reader);
   if (exchange !== undefined) return source === bronzeTable(exchange).name;
@@ -136,10 +144,7 @@ function reads(reader: string, source: string): boolean {
 
 /** In the order that a trade passes them. */
 function rank({ name: { name } }: Table): number {
-  const layer = ['bronze', 'silver', 'gold'].findIndex((each) => name.startsWith(each));
-  return AFTER_GOLD.includes(name)
-    ? 3 + AFTER_GOLD.indexOf(name)
-    : layer >= 0
-      ? layer
-      : 3 + AFTER_GOLD.length;
+  if (AFTER_GOLD.includes(name)) return 4 + AFTER_GOLD.indexOf(name);
+  const layer = [/^bronze/, /^silver_(?!dlq)/, /^silver/, /^gold/].findIndex((each) => each.test(name));
+  return layer >= 0 ? layer : 4 + AFTER_GOLD.length;
 }

@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { availableParallelism, cpus } from 'node:os';
 import { messageOf } from '@tickberg/iceberg';
+import { benchApi } from './api';
 import { benchAppend } from './append';
 import { benchDisk } from './disk';
 import { benchDrain } from './drain';
@@ -26,6 +27,7 @@ const BENCHMARKS = new Map<string, (seconds?: number) => Promise<void>>([
   ['markets', benchMarkets],
   ['decade', benchDecade],
   ['recent', benchRecent],
+  ['api', benchApi],
   ['startup', benchStartup],
   ['disk', benchDisk],
   ['signals', benchSignals],

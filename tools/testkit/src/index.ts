@@ -8,3 +8,6 @@ export * from './trades';
 export * from './settings';
 export * from './signal-sql';
 export * from './stack';
+export * from './docs';
+export * from './serving';
+export * from './tardis-files';

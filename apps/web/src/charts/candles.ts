@@ -75,7 +75,6 @@ function markerOf({ start, side, count }: WhaleMark, color: string): SeriesMarke
     position: side === 'BUY' ? 'belowBar' : 'aboveBar',
     shape: side === 'BUY' ? 'arrowUp' : side === 'SELL' ? 'arrowDown' : 'circle',
     text: count > 1 ? String(count) : undefined,
-    size: 0.8,
     color,
   };
 }

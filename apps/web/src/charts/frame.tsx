@@ -38,7 +38,7 @@ export function ChartFrame<Data>(props: Props<Data>): VNode {
       crosshair: { mode: CrosshairMode.Normal },
       // The footer has the credit. The logo would need inline styles, which the page's policy forbids.
       layout: { attributionLogo: false, fontFamily: getComputedStyle(document.body).fontFamily },
-      timeScale: { timeVisible: true, rightOffset: 4, barSpacing: 8 },
+      timeScale: { timeVisible: true, rightOffset: 4, barSpacing: innerWidth < 640 ? 5 : 8 },
       // On a phone, a drag up or down is for the page.
       handleScroll: { vertTouchDrag: false },
       localization: {

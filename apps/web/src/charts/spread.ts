@@ -8,6 +8,7 @@ export interface SpreadPoint {
   readonly a: Candle;
   readonly b: Candle;
   readonly percent: number;
+  readonly complete: boolean;
 }
 
 /** The difference of the vwaps, in each window in which both markets traded. */
@@ -15,7 +16,9 @@ export function spreadPoints(candlesA: readonly Candle[], candlesB: readonly Can
   const others = new Map(candlesB.map((candle) => [candle.window_start, candle]));
   return candlesA.flatMap((a) => {
     const b = others.get(a.window_start);
-    return b === undefined ? [] : [{ a, b, percent: 100 * (Number(a.vwap) / Number(b.vwap) - 1) }];
+    return b === undefined
+      ? []
+      : [{ a, b, complete: a.complete && b.complete, percent: 100 * (Number(a.vwap) / Number(b.vwap) - 1) }];
   });
 }
 
@@ -29,17 +32,18 @@ export function setUpSpread(chart: IChartApi): (points: readonly SpreadPoint[]) 
     series.applyOptions({
       topLineColor: colour('up'),
       topFillColor1: colour('up-faint'),
-      topFillColor2: 'transparent',
+      topFillColor2: colour('up-faint'),
       bottomLineColor: colour('down'),
-      bottomFillColor1: 'transparent',
+      bottomFillColor1: colour('down-faint'),
       bottomFillColor2: colour('down-faint'),
     });
     const doubtful = { topLineColor: colour('warn'), bottomLineColor: colour('warn') };
     series.setData(
-      points.map(({ a, b, percent }) => ({
+      points.map(({ a, percent }, index) => ({
         time: secondsOf(a.window_start),
         value: percent,
-        ...(!(a.complete && b.complete) && doubtful),
+        // A point's colour is that of the line to the next.
+        ...(!points.slice(index, index + 2).every(({ complete }) => complete) && doubtful),
       })),
     );
   };

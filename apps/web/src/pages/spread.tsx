@@ -122,9 +122,7 @@ function Pair({
                   <div class="wide">
                     <span>{nameB} vwap</span> <b>{amountText(shown.b.vwap)}</b>
                   </div>
-                  <div class="state">
-                    {!(shown.a.complete && shown.b.complete) && <Badge tone="warn">incomplete</Badge>}
-                  </div>
+                  <div class="state">{!shown.complete && <Badge tone="warn">incomplete</Badge>}</div>
                 </div>
               )}
               <ChartFrame
@@ -136,7 +134,7 @@ function Pair({
               />
               <ul class="key">
                 <li>Above zero, {nameA} is dearer</li>
-                <li class="incomplete">Incomplete</li>
+                <li class="incomplete-line">Incomplete</li>
               </ul>
             </>
           )}

@@ -132,7 +132,11 @@ export class MarketPrices {
   }
 
   private read(task: FileTask, range: TimeRange): AsyncGenerator<PriceBatch> {
-    return readFile(this.gold, task, { columns: PRICE_COLUMNS, filter: tradesFilter(this.market, range) });
+    return readFile(this.gold, task, {
+      columns: PRICE_COLUMNS,
+      keepsFiles: true,
+      filter: tradesFilter(this.market, range),
+    });
   }
 
   private keyOf({ key }: FileTask): string {
