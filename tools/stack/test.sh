@@ -9,5 +9,5 @@ command -v docker-compose >/dev/null ||
 eval "$($stack env)"
 # A stack that was already up is someone's, and stays up.
 [ -n "$($stack running)" ] || trap "$stack down" EXIT
-$stack up postgres s3 catalog kafka trino
+$stack up
 npx --no -- jest -c jest.stack.config.js "$@"

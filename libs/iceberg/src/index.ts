@@ -1,5 +1,6 @@
 export type { Catalog, TableName } from './catalog/catalog';
 export { FileCatalog } from './catalog/file';
+export { hiveType } from './catalog/hive-type';
 export { BatchCache, type Written } from './batch-cache';
 export type { Chance } from './chance';
 export {

@@ -32,9 +32,7 @@ const nowMs = (): number => systemClock.nowMs();
 
 /** The lakehouse that the settings name. Nothing is read or made yet. */
 export async function connect(settings: Settings, options: ConnectOptions = {}): Promise<Lakehouse> {
-  if (settings.catalog.type === 'glue')
-    throw new TickbergError('usage', 'This version has no Glue catalog. Set catalog.type to file or rest.');
-  const services = await (settings.catalog.type === 'rest' ? deployed(settings) : embedded(settings));
+  const services = await { file: embedded, rest: withRest, glue: withGlue }[settings.catalog.type](settings);
   const { onCommit, ...tuning } = options;
   if (onCommit !== undefined) observeCommits(services.catalog, onCommit);
   return new Lakehouse(
@@ -48,36 +46,51 @@ async function embedded({ warehouse, catalog }: Settings): Promise<Services> {
   if (URL_SCHEME.test(warehouse) || catalog.uri !== undefined) {
     throw new TickbergError(
       'usage',
-      'A warehouse on S3, or a catalog.uri, needs catalog.type rest. The file catalog works in a local folder.',
+      'A warehouse on S3, or a catalog.uri, needs catalog.type rest or glue. The file catalog works in a local folder.',
     );
   }
   const root = (await realFolder(resolve(warehouse))).replaceAll(sep, '/');
   return { catalog: new FileCatalog(root, nowMs), storage: new LocalStorage() };
 }
 
-async function deployed({ warehouse, catalog, s3 }: Settings): Promise<Services> {
+async function withRest({ warehouse, catalog, s3 }: Settings): Promise<Services> {
   const { uri, token, credential, scope, token_url: tokenUrl } = catalog;
   if (uri === undefined)
     throw new TickbergError('usage', 'catalog.type is rest, so catalog.uri must give its address.');
-  const [{ RestCatalog }, { S3Storage }] = await Promise.all([
-    import('@tickberg/iceberg/rest'),
-    import('@tickberg/iceberg/s3'),
-  ]);
-  // Without an `s3://` prefix, the catalog says where tables go.
-  const location = URL_SCHEME.test(warehouse) ? warehouse : undefined;
+  const [{ RestCatalog }, storage] = await Promise.all([import('@tickberg/iceberg/rest'), s3Storage(s3)]);
   return {
     catalog: new RestCatalog({
       uri,
       warehouse: catalog.warehouse,
-      location,
+      location: locationOf(warehouse),
       token,
       credential,
       scope,
       tokenUrl,
       nowMs,
     }),
-    storage: new S3Storage({ endpoint: s3.endpoint, pathStyle: s3.path_style, region: s3.region }),
+    storage,
   };
+}
+
+async function withGlue({ warehouse, catalog, s3 }: Settings): Promise<Services> {
+  if (catalog.uri !== undefined) {
+    throw new TickbergError(
+      'usage',
+      'catalog.uri is for a REST catalog. To reach Glue at another address, set AWS_ENDPOINT_URL_GLUE.',
+    );
+  }
+  const [{ GlueCatalog }, storage] = await Promise.all([import('@tickberg/iceberg/glue'), s3Storage(s3)]);
+  return { catalog: new GlueCatalog({ storage, location: locationOf(warehouse), nowMs }), storage };
+}
+
+async function s3Storage({ endpoint, path_style: pathStyle, region }: Settings['s3']): Promise<Storage> {
+  return new (await import('@tickberg/iceberg/s3')).S3Storage({ endpoint, pathStyle, region });
+}
+
+/** Without an `s3://` prefix, the catalog says where tables go. */
+function locationOf(warehouse: string): string | undefined {
+  return URL_SCHEME.test(warehouse) ? warehouse : undefined;
 }
 
 /** Follows links, even above a folder that is yet to be made, so that another way there is not taken for a move. */

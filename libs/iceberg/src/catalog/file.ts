@@ -2,14 +2,13 @@ import { randomUUID } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { link, rename, unlink, writeFile } from 'node:fs/promises';
 import { setImmediate } from 'node:timers/promises';
-import { IcebergError, unreadable } from '../error';
-import { parseExactJson, stringifyExactJson } from '../spec/json';
-import { newTableMetadata, toTableMetadata, type TableCreation, type TableMetadata } from '../spec/metadata';
-import { applyUpdate, meets, type TableRequirement, type TableUpdate } from '../spec/update';
+import { IcebergError } from '../error';
+import { stringifyExactJson } from '../spec/json';
+import { newTableMetadata, type TableCreation, type TableMetadata } from '../spec/metadata';
+import type { TableRequirement, TableUpdate } from '../spec/update';
 import { errorCode, fileError, syncFolder, unlessGone, writeSynced } from '../storage/local';
 import type { Catalog, CatalogEntry, TableName } from './catalog';
-
-const KEPT_VERSIONS = 50;
+import { KEPT_VERSIONS, logAfter, parseMetadata, updated } from './versions';
 
 interface Version {
   readonly number: number;
@@ -56,20 +55,11 @@ export class FileCatalog implements Catalog {
     const location = this.locationOf(table);
     const base = await this.newest(location);
     if (base === undefined) throw new IcebergError('not-found', `The table ${table.name} is gone.`);
-    if (!requirements.every((requirement) => meets(base.metadata, requirement))) {
-      throw new IcebergError('conflict', `Another writer changed ${table.name}.`);
-    }
-    const log = [
-      // After a copy the log names the original's files, which another engine might then delete.
-      ...(base.metadata.location === location ? base.metadata['metadata-log'] : []),
-      {
-        'metadata-file': versionPath(location, base.number),
-        'timestamp-ms': base.metadata['last-updated-ms'],
-      },
-    ];
+    const log = logAfter(base.metadata, versionPath(location, base.number));
     const metadata = {
-      ...updates.reduce(applyUpdate, base.metadata),
-      'metadata-log': log.slice(1 - KEPT_VERSIONS),
+      ...updated(table, base.metadata, requirements, updates),
+      // After a copy the log names the original's files, which another engine might then delete.
+      'metadata-log': base.metadata.location === location ? log : log.slice(-1),
     };
     return this.publish(location, base.number + 1, metadata);
   }
@@ -96,7 +86,7 @@ export class FileCatalog implements Catalog {
     const version = {
       number,
       bytes,
-      metadata: known?.bytes.equals(bytes) ? known.metadata : parse(bytes, path),
+      metadata: known?.bytes.equals(bytes) ? known.metadata : parseMetadata(bytes, path),
     };
     this.lastRead.set(location, version);
     return version;
@@ -172,14 +162,4 @@ function listFolder(path: string): string[] {
   } catch (error) {
     return unlessGone(path)(error) ?? [];
   }
-}
-
-function parse(bytes: Buffer, path: string): TableMetadata {
-  let json: unknown;
-  try {
-    json = parseExactJson(bytes.toString());
-  } catch (error) {
-    throw unreadable(path, error);
-  }
-  return toTableMetadata(json, path);
 }

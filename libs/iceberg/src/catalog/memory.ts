@@ -1,7 +1,8 @@
 import { IcebergError } from '../error';
 import { newTableMetadata, type TableCreation, type TableMetadata } from '../spec/metadata';
-import { applyUpdate, meets, type TableRequirement, type TableUpdate } from '../spec/update';
+import type { TableRequirement, TableUpdate } from '../spec/update';
 import type { Catalog, CatalogEntry, TableName } from './catalog';
+import { updated } from './versions';
 
 /** For simulations. */
 export class MemoryCatalog implements Catalog {
@@ -37,9 +38,7 @@ export class MemoryCatalog implements Catalog {
   ): Promise<CatalogEntry> {
     return this.change(table, (known) => {
       if (known === undefined) throw new IcebergError('not-found', `The table ${table.name} is gone.`);
-      if (!requirements.every((requirement) => meets(known, requirement)))
-        throw new IcebergError('conflict', `Another writer changed ${table.name}.`);
-      return updates.reduce(applyUpdate, known);
+      return updated(table, known, requirements, updates);
     });
   }
 

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { expect, test } from '@jest/globals';
-import type { TableName } from '../catalog/catalog';
+import { beforeAll, expect, test } from '@jest/globals';
+import type { Catalog, TableName } from '../catalog/catalog';
 import type { IcebergError } from '../error';
 import type { Long } from '../spec/schema';
 import type { TableRequirement, TableUpdate } from '../spec/update';
@@ -31,7 +31,10 @@ function newSnapshot(id: Long, sequenceNumber: number): TableUpdate[] {
 
 /** What every catalog does. Each call of `connect` gives another client of the same one. */
 export function catalogContract(connect: () => Warehouse): void {
-  const { catalog } = connect();
+  let catalog: Catalog;
+  beforeAll(() => {
+    ({ catalog } = connect());
+  });
 
   test('a namespace that was never made has no tables', async () => {
     const name = newName();

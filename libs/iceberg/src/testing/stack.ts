@@ -50,7 +50,11 @@ export async function pyiceberg(script: string): Promise<string> {
 catalog = RestCatalog('stack', uri='${CATALOG_URI}', **{'s3.endpoint': '${S3_ENDPOINT}', 's3.region': 'us-east-1',
   's3.access-key-id': '${variable('AWS_ACCESS_KEY_ID')}', 's3.secret-access-key': '${variable('AWS_SECRET_ACCESS_KEY')}'})
 `;
-  return (await run(variable('STACK_PYTHON'), ['-c', preamble + script])).stdout;
+  return python(preamble + script);
+}
+
+export async function python(script: string): Promise<string> {
+  return (await run(variable('STACK_PYTHON'), ['-c', script], { env: process.env })).stdout;
 }
 
 export async function stackCommand(command: 'up' | 'kill', service: string): Promise<void> {

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { DeleteObjectsCommand, S3Client } from '@aws-sdk/client-s3';
+import { clientConfig } from '../../aws/client-config';
 
-export const MAX_ATTEMPTS = 3;
 const DEFAULT_TIMEOUT_MS = 5000;
 
 export interface S3Options {
@@ -22,16 +22,13 @@ export function newClient({
   credentials,
   timeoutMs = DEFAULT_TIMEOUT_MS,
 }: S3Options): S3Client {
-  // The SDK's version is pinned, so its notice about later versions needing a newer Node is only noise.
-  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   return new S3Client({
+    ...clientConfig(timeoutMs),
     endpoint,
     forcePathStyle: pathStyle,
     // Other servers take any region, and without one the SDK would ask EC2's metadata service.
     region: region ?? (endpoint === undefined ? undefined : (process.env.AWS_REGION ?? 'us-east-1')),
     credentials: credentials && { ...credentials },
-    maxAttempts: MAX_ATTEMPTS,
-    requestHandler: { connectionTimeout: timeoutMs, socketTimeout: timeoutMs },
     // Older servers know nothing of CRC32. The signature covers a hash of the body anyway.
     requestChecksumCalculation: 'WHEN_REQUIRED',
     responseChecksumValidation: 'WHEN_REQUIRED',

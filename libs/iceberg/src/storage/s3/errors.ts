@@ -1,18 +1,14 @@
+import { CREDENTIAL_CODES, type SdkError } from '../../aws/problem';
 import { IcebergError, unreadable } from '../../error';
 
-interface SdkError {
-  readonly name?: string;
-  readonly code?: string;
-  readonly message?: string;
-  readonly $metadata?: { readonly httpStatusCode?: number };
-}
+const ACTIONS = { read: 'GetObject', write: 'PutObject', delete: 'DeleteObject', list: 'ListBucket' };
 
-const CREDENTIAL_CODES = /^(AccessDenied|InvalidAccessKeyId|SignatureDoesNotMatch|ExpiredToken|InvalidToken)/;
+export type Verb = keyof typeof ACTIONS;
 
 /** Only the code of a server's reply is passed on: its text may quote the signed request, session token and all. */
 export function s3Error(
   endpoint: string | undefined,
-  verb: string,
+  verb: Verb,
   path: string,
   error: unknown,
 ): IcebergError {
@@ -30,6 +26,8 @@ export function s3Error(
     return unavailable('needs credentials, and none were found', 'the AWS credentials');
   if (name === 'AuthorizationHeaderMalformed' || status === 301 || message === 'Region is missing')
     return unavailable("needs the bucket's region", 's3.region');
+  if (name === 'AccessDenied')
+    return unavailable(`refused us (${name})`, `the AWS credentials, which must allow s3:${ACTIONS[verb]}`);
   if (status === 401 || status === 403 || CREDENTIAL_CODES.test(name))
     return unavailable(`refused us (${name})`, 'the AWS credentials');
   if (status !== undefined) return unavailable(`answered ${status} (${name})`, 's3.endpoint');

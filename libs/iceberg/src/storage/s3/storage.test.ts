@@ -22,6 +22,7 @@ const refusal = (status, code) => ({
 
 test.each([
   [403, 'SignatureDoesNotMatch', 'the AWS credentials'],
+  [403, 'AccessDenied', 'the AWS credentials, which must allow s3:GetObject'],
   [400, 'ExpiredToken', 'the AWS credentials'],
   [404, 'NoSuchBucket', 'warehouse'],
   [400, 'AuthorizationHeaderMalformed', 's3.region'],

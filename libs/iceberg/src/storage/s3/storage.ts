@@ -1,11 +1,12 @@
 import { GetObjectCommand, paginateListObjectsV2, type S3Client } from '@aws-sdk/client-s3';
 import { serviceAddress } from '../../address';
+import { MAX_ATTEMPTS } from '../../aws/client-config';
 import { IcebergError, unreadable } from '../../error';
 import { groupBy } from '../../group-by';
 import { canonicalPath, withoutEndSlash } from '../path';
 import type { Storage, StoredFile } from '../storage';
-import { deleteCommand, MAX_ATTEMPTS, newClient, type S3Options } from './client';
-import { s3Error } from './errors';
+import { deleteCommand, newClient, type S3Options } from './client';
+import { s3Error, type Verb } from './errors';
 import { upload, type ObjectName } from './upload';
 
 const MAX_KEYS_IN_DELETE = 1000;
@@ -86,7 +87,7 @@ export class S3Storage implements Storage {
     }
   }
 
-  private explained<Result>(verb: string, path: string, request: Promise<Result>): Promise<Result> {
+  private explained<Result>(verb: Verb, path: string, request: Promise<Result>): Promise<Result> {
     return request.catch((error: unknown) => {
       throw s3Error(this.endpoint, verb, path, error);
     });

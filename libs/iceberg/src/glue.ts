@@ -1,0 +1,1 @@
+export { GlueCatalog } from './catalog/glue/catalog';
