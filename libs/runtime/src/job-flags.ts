@@ -40,7 +40,7 @@ export const JOB_FLAGS: Readonly<Record<JobName, (command: Command) => Command>>
   bronze: (command) =>
     withVenues(command).option(
       '--skip-lost',
-      'go on from what the topic still has, after it was made again or has dropped unread messages',
+      'go on from what the topic or stream still has, after it was made again or has dropped unread messages',
     ),
   silver: withVenues,
   gold: (command) =>

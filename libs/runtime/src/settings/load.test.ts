@@ -17,6 +17,15 @@ test('with nothing given, everything is embedded', async () => {
   });
 });
 
+test.each([
+  [['kinesis: { stream: trades-{exchange} }'], 'Put quotes round a name with {exchange}.'],
+  [['kinesis: { stream: "trades-{venue}" }'], "expected a stream's name"],
+  [['kinesis: { stream: trades }', 'kafka: { brokers: ["a:1"] }'], 'this or kafka.brokers, and not both'],
+  [['dlq: { files: true }', 'catalog: { type: glue }'], 'set warehouse to an s3:// prefix'],
+])('%j is refused', async (lines, message) => {
+  await expect(load(lines)).rejects.toThrow(message);
+});
+
 test('flags beat variables, which beat the file', async () => {
   const environment = {
     TICKBERG_WAREHOUSE: 'variable',

@@ -36,7 +36,7 @@ const venue = z
   .prefault({});
 
 /** Every setting. Keys are as the file spells them. */
-export const SETTINGS = z.strictObject({
+const KEYS = z.strictObject({
   warehouse: z.string().min(1).default('./lakehouse'),
   namespace: name.default('market_data'),
   trigger: interval.default('5s'),
@@ -80,6 +80,16 @@ export const SETTINGS = z.strictObject({
     })
     .prefault({}),
   kafka: KAFKA_SETTINGS.prefault({}),
+  kinesis: z
+    .strictObject({
+      stream: z
+        .string()
+        .regex(/^([\w.-]|\{exchange\}){1,128}$/, "expected a stream's name, such as trades-{exchange}")
+        .optional(),
+    })
+    .prefault({}),
+  cloudwatch: z.strictObject({ enabled: z.boolean().default(false) }).prefault({}),
+  dlq: z.strictObject({ files: z.boolean().default(false) }).prefault({}),
   postgres: z
     .strictObject({ url: url(/^postgres(ql)?$/, 'postgres://localhost/tickberg').optional() })
     .prefault({}),
@@ -112,6 +122,21 @@ export const SETTINGS = z.strictObject({
   maintenance: z.strictObject({ file_megabytes: number(0.001, 1024).default(64) }).prefault({}),
   renumbered: z.array(z.strictObject({ exchange, symbol, from: time })).default([]),
 });
+
+/** With the rules that span keys. */
+export const SETTINGS = KEYS.refine(
+  ({ kafka, kinesis }) => kafka.brokers.length === 0 || kinesis.stream === undefined,
+  {
+    path: ['kinesis', 'stream'],
+    error: 'expected this or kafka.brokers, and not both',
+  },
+).refine(
+  ({ dlq, catalog, warehouse }) => !dlq.files || catalog.type === 'file' || /^s3[an]?:/.test(warehouse),
+  {
+    path: ['dlq', 'files'],
+    error: 'the files go under the warehouse, so set warehouse to an s3:// prefix',
+  },
+);
 
 export type Settings = z.infer<typeof SETTINGS>;
 export type JobName = keyof Settings['jobs'];

@@ -19,6 +19,9 @@ function mustRise(levels: Levels, context: z.RefinementCtx): void {
 
 const ownLevels = z.strictObject({ medium: amount, high: amount.optional() });
 const MAX_AGE = 'expected a duration such as 1h, or forever';
+const maxAge = z
+  .string({ error: MAX_AGE })
+  .refine((text) => text === 'forever' || parseDuration(text) !== undefined, MAX_AGE);
 
 export const SIGNALS_SETTINGS = z.strictObject({
   namespace: name.default(SIGNALS_NAMESPACE),
@@ -60,10 +63,16 @@ export const SIGNALS_SETTINGS = z.strictObject({
         .regex(/^[!-~]+$/, 'expected printable ASCII without spaces')
         .describe(SECRET)
         .optional(),
-      max_age: z
-        .string({ error: MAX_AGE })
-        .refine((text) => text === 'forever' || parseDuration(text) !== undefined, MAX_AGE)
-        .default('1h'),
+      max_age: maxAge.default('1h'),
+    })
+    .prefault({}),
+  dynamodb: z
+    .strictObject({
+      table: z
+        .string()
+        .regex(/^[\w.-]{3,255}$/, "expected a table's name, of 3 to 255 letters, digits and _.-")
+        .optional(),
+      max_age: maxAge.default('1d'),
     })
     .prefault({}),
 });

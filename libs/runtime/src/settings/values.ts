@@ -12,6 +12,11 @@ export function triggerMs(settings: Settings, job: JobName): number {
   return durationMs(settings.jobs[job].trigger ?? settings.trigger);
 }
 
+/** Whether ingest sends to Kafka or Kinesis, from which the bronze job reads. */
+export function hasBroker({ kafka, kinesis }: Settings): boolean {
+  return kafka.brokers.length > 0 || kinesis.stream !== undefined;
+}
+
 /** A candle timeframe's cron expression, or undefined if it runs on the trigger. */
 export function candleSchedule({ schedules }: Settings, timeframe: string): string | undefined {
   return (schedules.ohlcv as Partial<Record<string, string>>)[timeframe];

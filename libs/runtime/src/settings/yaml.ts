@@ -7,8 +7,9 @@ export function parseYaml(text: string, origin: string): unknown {
   if (error === undefined) return document.toJS();
   // The library's own message quotes the line, which may hold a secret.
   const cause = error.code.toLowerCase().replaceAll('_', ' ');
-  throw new TickbergError(
-    'usage',
-    `${origin} is not valid YAML: ${cause} at line ${error.linePos?.[0].line ?? 1}.`,
-  );
+  const line = error.linePos?.[0].line ?? 1;
+  const hint = text.split('\n')[line - 1]?.includes('{exchange}')
+    ? ' Put quotes round a name with {exchange}.'
+    : '';
+  throw new TickbergError('usage', `${origin} is not valid YAML: ${cause} at line ${line}.${hint}`);
 }
