@@ -11,6 +11,7 @@ import {
   connect,
   drain,
   durationMs,
+  hasBroker,
   isRetryable,
   jobLog,
   jobPart,
@@ -64,7 +65,7 @@ export async function serveJobs(): Promise<void> {
   const controller = new AbortController();
   const stages: Stage[] = [];
   for (const [name, create, source] of JOBS) {
-    if (name === 'bronze' && settings.kafka.brokers.length === 0) continue;
+    if (name === 'bronze' && !hasBroker(settings)) continue;
     const [bell, pulse] = [new Bell(), new Pulse(jobPart(name), progress)];
     const log = await jobLog(settings, name, output);
     const context = { log, signal: controller.signal, flags: {}, wake: () => bell.ring() };

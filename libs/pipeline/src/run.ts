@@ -1,16 +1,16 @@
 import { setTimeout } from 'node:timers/promises';
 import {
+  brokerDestination,
   bronzeDestination,
   configuredVenues,
   ingest,
-  kafkaDestination,
   NO_MARKETS,
 } from '@tickberg/ingest-job';
 import { connect, jobLog, Monitor, systemClock, type Listen, type Settings } from '@tickberg/runtime';
 import { TickbergError } from '@tickberg/schema';
 import { JobsHandle } from './jobs-handle';
 
-/** At shutdown, the time that the later layers get for what is already safe in bronze or Kafka. */
+/** At shutdown, the time that the later layers get for what is already safe in bronze or the broker. */
 const LAST_DRAIN_MS = 5000;
 
 export interface RunOptions {
@@ -35,7 +35,7 @@ export async function runAll(settings: Settings, { workerUrl, signal, listen }: 
     );
     log.info({ warehouse: settings.warehouse, markets }, 'started');
     const ingestLog = await jobLog(settings, 'ingest');
-    const kafka = await kafkaDestination(settings, ingestLog);
+    const broker = await brokerDestination(settings, ingestLog);
     const jobs = new JobsHandle(workerUrl, settings, monitor);
     const capturing = new AbortController();
     const stop = (): void => capturing.abort();
@@ -43,7 +43,7 @@ export async function runAll(settings: Settings, { workerUrl, signal, listen }: 
     if (signal.aborted) stop();
     jobs.done.catch(stop);
     const destination =
-      kafka ?? bronzeDestination(settings, (exchange, messages) => jobs.deliver(exchange, messages));
+      broker ?? bronzeDestination(settings, (exchange, messages) => jobs.deliver(exchange, messages));
     const surroundings = { clock: systemClock, log: ingestLog, signal: capturing.signal };
     try {
       await ingest({ lakehouse, settings, destination, report, progress, feeds }, surroundings);

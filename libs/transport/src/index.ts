@@ -1,5 +1,7 @@
+export { recordOf } from './headers';
 export type { Claim, Encode, GroupMember, PartitionLog, TopicReader, Watermarks } from './kafka';
-export { recordOf } from './kafka/headers';
 export type { LogEntry } from './kafka/log-entry';
-export { loadKafka } from './load-kafka';
+export type { Page, Shard, Stream, StreamReader } from './kinesis';
+export { streamsOf } from './kinesis/stream-names';
+export { loadKafka, loadKinesis } from './load';
 export { SchemaRegistry } from './schema-registry';

@@ -1,43 +1,20 @@
 import type { Lakehouse } from '@tickberg/lakehouse';
-import { inTurn, type Job, type JobContext, type Settings, type StepResult } from '@tickberg/runtime';
+import { hasBroker, type Job, type JobContext, type Settings } from '@tickberg/runtime';
 import { TickbergError } from '@tickberg/schema';
-import { SchemaRegistry } from '@tickberg/transport';
-import { Subscription } from './subscription';
-import { TopicIntake } from './topic-intake';
-import { WriterSchemas } from './writer-schemas';
+import { kafkaJob } from './kafka-job';
+import { kinesisJob } from './kinesis/job';
 
-/** Kafka to bronze, one row for each message. */
-export function bronzeJob(lakehouse: Lakehouse, { kafka }: Settings, context: JobContext): Job {
-  if (kafka.brokers.length === 0) {
+/** Kafka or Kinesis to bronze, one row for each message. */
+export function bronzeJob(lakehouse: Lakehouse, settings: Settings, context: JobContext): Job {
+  if (!hasBroker(settings)) {
     throw new TickbergError(
       'usage',
-      'The bronze job reads from Kafka, and kafka.brokers is not set. ' +
+      'The bronze job reads from Kafka or Kinesis, and neither kafka.brokers nor kinesis.stream is set. ' +
         'With no broker, import, run and ingest write bronze themselves.',
     );
   }
-  const { log, flags } = context;
-  const { schema_registry_url: url, skip_lost: skipsLost } = kafka;
-  const schemas = url === undefined ? undefined : new WriterSchemas(new SchemaRegistry(url));
-  const subscription = new Subscription(kafka, context);
-  const intakes = new Map<string, TopicIntake>();
-
-  async function step(): Promise<StepResult> {
-    const { source, exchangeByTopic } = await subscription.current();
-    for (const [topic, exchange] of exchangeByTopic) {
-      if (intakes.has(topic)) continue;
-      const goal = flags.once === true ? await source.watermarks(topic) : undefined;
-      intakes.set(topic, new TopicIntake(lakehouse, { topic, exchange, log, goal, skipsLost, schemas }));
-    }
-    const current = [...intakes].filter(([topic]) => exchangeByTopic.has(topic));
-    return inTurn(current, ([, intake]) => intake.step(source));
-  }
-
-  return {
-    step: () =>
-      step().catch(async (error: unknown) => {
-        await subscription.forget();
-        throw error;
-      }),
-    close: () => subscription.close(),
-  };
+  const { stream } = settings.kinesis;
+  return stream === undefined
+    ? kafkaJob(lakehouse, settings.kafka, context)
+    : kinesisJob(lakehouse, stream, settings.exchanges, context);
 }

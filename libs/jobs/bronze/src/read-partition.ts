@@ -1,8 +1,6 @@
 import type { LogEntry, PartitionLog, Watermarks } from '@tickberg/transport';
 import { bookmarkAfter, type Bookmark } from './bookmark';
-
-/** What an entry costs in memory besides its value. */
-const OVERHEAD_BYTES = 400;
+import { OVERHEAD_BYTES } from './landing';
 
 export interface Reading {
   readonly messages: LogEntry[];

@@ -1,15 +1,15 @@
 import { formatOfMessage } from '@tickberg/exchanges';
-import type { Properties } from '@tickberg/iceberg';
-import { BronzeWriter, type Lakehouse } from '@tickberg/lakehouse';
-import { OUTRUN, type Log, type StepResult } from '@tickberg/runtime';
-import { bronzeTable, TickbergError, type BronzeRecord } from '@tickberg/schema';
+import type { Lakehouse } from '@tickberg/lakehouse';
+import { OUTRUN, type StepResult } from '@tickberg/runtime';
+import type { BronzeRecord } from '@tickberg/schema';
 import { recordOf, type Claim, type PartitionLog, type Watermarks } from '@tickberg/transport';
 import { bookmarkProperty, bookmarksIn, bookmarkText, type Bookmark } from './bookmark';
+import { Landing, STEP_BYTES, type LandingOptions } from './landing';
 import { readPartition, type Reading } from './read-partition';
 import type { WriterSchemas } from './writer-schemas';
 
-/** A step holds about this much, and nothing is fetched between steps. */
-const STEP_BYTES = 32 << 20;
+const REMEDY =
+  'To go on from what the topic still has, run tickberg bronze --once --skip-lost (or set kafka.skip_lost).';
 
 /** The broker, as one step sees it. */
 export interface Source extends PartitionLog {
@@ -18,11 +18,8 @@ export interface Source extends PartitionLog {
   publish(topic: string, claims: readonly Claim[]): Promise<void>;
 }
 
-export interface IntakeOptions {
+export interface IntakeOptions extends LandingOptions {
   readonly topic: string;
-  readonly exchange: string;
-  readonly log: Log;
-  readonly skipsLost: boolean;
   /** With a schema registry. */
   readonly schemas: WriterSchemas | undefined;
   /** Where each partition ends for a single pass. */
@@ -31,7 +28,7 @@ export interface IntakeOptions {
 
 /** One topic into its venue's bronze table. Every step starts from the offsets that the table holds. */
 export class TopicIntake {
-  private readonly writer: BronzeWriter;
+  private readonly landing: Landing;
   /** Partitions whose bookmark has been checked. Until they grow, there is no need to fetch from them. */
   private readonly checked = new Set<number>();
   private firstPartition = 0;
@@ -40,50 +37,34 @@ export class TopicIntake {
     private readonly lakehouse: Lakehouse,
     private readonly options: IntakeOptions,
   ) {
-    this.writer = new BronzeWriter(lakehouse);
+    this.landing = new Landing(lakehouse, options, REMEDY);
   }
 
   async step(source: Source): Promise<StepResult> {
-    const { topic, exchange, log } = this.options;
+    const { topic } = this.options;
     // Before the watermarks, or a rival's newer bookmark would seem to lie past the end.
-    const properties = await this.properties();
+    const properties = await this.landing.properties();
     const bookmarks = bookmarksIn(properties, topic);
     const { readings, hasMore } = await this.read(source, bookmarks);
     const moves = [...readings]
       .map(([partition, { bookmark, loss }]) => {
         const property = bookmarkProperty(topic, partition);
         const from = properties[property] as string | undefined;
-        return { partition, offset: bookmark.offset, loss, property, from, to: bookmarkText(bookmark) };
+        const losses = loss === undefined ? [] : [`Partition ${partition} of ${topic} ${loss}`];
+        return { partition, offset: bookmark.offset, losses, property, from, to: bookmarkText(bookmark) };
       })
       .filter(({ from, to }) => from !== to);
-
-    const lost = moves.find(({ loss }) => loss !== undefined);
-    if (lost !== undefined && !this.options.skipsLost) {
-      if ((await this.properties())[lost.property] !== lost.from) return OUTRUN;
-      throw new TickbergError(
-        'integrity',
-        `Partition ${lost.partition} of ${topic} ${lost.loss}. To go on from what the topic still has, run ` +
-          'tickberg bronze --once --skip-lost (or set kafka.skip_lost). Gap repair can then fetch what is missing.',
-      );
-    }
 
     const received = this.recordsOf(readings);
     const records = (await this.options.schemas?.attach(received)) ?? received;
     // An empty partition gets its first bookmark along with other work, so that an unused topic makes no table.
     const hasWork = records.length > 0 || moves.some(({ from }) => from !== undefined) || hasMore;
     if (hasWork) {
-      if (!(await this.writer.append(exchange, records, this.lakehouse.nowMicros(), moves))) return OUTRUN;
-      for (const { partition, loss } of moves)
-        if (loss !== undefined)
-          log.warn(`partition ${partition} of ${topic} ${loss}; going on from what it has`);
+      if (!(await this.landing.commit(records, moves))) return OUTRUN;
       await source.publish(topic, moves);
     }
     for (const partition of readings.keys()) this.checked.add(partition);
     return { hasMore, counts: records.length > 0 ? { rows: records.length } : undefined };
-  }
-
-  private async properties(): Promise<Properties> {
-    return (await this.lakehouse.find(bronzeTable(this.options.exchange)))?.metadata.properties ?? {};
   }
 
   private async read(

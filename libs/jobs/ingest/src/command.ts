@@ -8,10 +8,10 @@ import {
   systemClock,
   type IngestCommandOptions,
 } from '@tickberg/runtime';
+import { brokerDestination } from './broker-destination';
 import { bronzeDestination, deliverToBronze } from './bronze-destination';
 import { checkVenues } from './check';
 import { ingest } from './ingest';
-import { kafkaDestination } from './kafka-destination';
 import { configuredVenues, marketFlags } from './venue';
 
 /** What the `ingest` app and `tickberg ingest` do. */
@@ -35,13 +35,13 @@ export async function runIngestCommand(options: IngestCommandOptions): Promise<v
   const monitor = new Monitor(settings);
   const { report, progress, feeds, onCommit } = monitor;
   const lakehouse = await connect(settings, { onCommit });
-  const kafka = await kafkaDestination(settings, log);
-  const destination = kafka ?? bronzeDestination(settings, deliverToBronze(lakehouse));
+  const broker = await brokerDestination(settings, log);
+  const destination = broker ?? bronzeDestination(settings, deliverToBronze(lakehouse));
   try {
     // The outlet would wait for a broker that is down, and a single pass must end.
     if (options.once === true)
       for (const { connector } of configuredVenues(settings)) await destination.open?.(connector.exchange);
-    await monitor.serve({ lakehouse, jobs: kafka === undefined ? ['bronze'] : [], log }, () =>
+    await monitor.serve({ lakehouse, jobs: broker === undefined ? ['bronze'] : [], log }, () =>
       ingest(
         { lakehouse, settings, destination, report, progress, feeds, once: options.once },
         { clock: systemClock, log, signal: shutdownSignal(log) },

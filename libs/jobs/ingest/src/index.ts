@@ -1,9 +1,9 @@
 export { backfill, type BackfillCounts } from './backfill/backfill';
+export { brokerDestination } from './broker-destination';
 export { bronzeDestination, deliverToBronze } from './bronze-destination';
 export { runIngestCommand } from './command';
 export { Fetcher } from './fetcher';
 export { ingest } from './ingest';
-export { kafkaDestination } from './kafka-destination';
 export { listedMarkets } from './rest/listed-markets';
 export {
   configuredVenues,

@@ -1,8 +1,8 @@
 import type { Log } from '@tickberg/runtime';
 import type { Destination, Message } from '@tickberg/schema';
 import type { Message as KafkaMessage } from 'kafkajs';
+import { headersOf } from '../headers';
 import { isFault, type KafkaSettings } from './failure';
-import { headersOf } from './headers';
 import { TopicProducer } from './producer';
 
 /** A send may all go to one partition, where a broker's usual limit for a batch is 1 MB. */

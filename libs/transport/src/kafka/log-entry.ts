@@ -1,10 +1,8 @@
+import type { Received } from '../headers';
+
 /** What a partition holds at one offset. */
-export interface LogEntry {
-  readonly offset: number;
-  readonly timestampMs: number;
+export interface LogEntry extends Received {
   readonly key: Buffer | null;
-  readonly value: Buffer | null;
-  readonly headers: Readonly<Partial<Record<string, Buffer | string | (Buffer | string)[] | null>>>;
   /** False for a transaction's marker, and for a message of one that was aborted. */
   readonly isMessage: boolean;
 }

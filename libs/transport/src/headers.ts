@@ -1,7 +1,14 @@
 import { isFileSource, topicOf, type BronzeRecord, type Message } from '@tickberg/schema';
-import type { LogEntry } from './log-entry';
 
 const NO_BYTES = Buffer.alloc(0);
+
+/** A message as a broker gives it back. */
+export interface Received {
+  readonly offset: number;
+  readonly timestampMs: number;
+  readonly value: Buffer | null;
+  readonly headers: Readonly<Partial<Record<string, Buffer | string | (Buffer | string)[] | null>>>;
+}
 
 /** What bronze needs to know of a message besides its bytes. */
 export function headersOf(message: Message): Record<string, string> {
@@ -24,7 +31,7 @@ export interface Origin {
 }
 
 /** A message as a bronze row. Other producers set none of our headers. */
-export function recordOf(entry: LogEntry, { topic, partition, recognise, nowMicros }: Origin): BronzeRecord {
+export function recordOf(entry: Received, { topic, partition, recognise, nowMicros }: Origin): BronzeRecord {
   const bytes = entry.value ?? NO_BYTES;
   const sourceId = textHeader(entry, 'source_id') ?? topic;
   const stampedMicros = entry.timestampMs * 1000;
@@ -42,12 +49,12 @@ export function recordOf(entry: LogEntry, { topic, partition, recognise, nowMicr
   };
 }
 
-function textHeader({ headers }: LogEntry, name: string): string | undefined {
+function textHeader({ headers }: Received, name: string): string | undefined {
   const value = headers[name];
   return (Array.isArray(value) ? value.at(-1) : value)?.toString() || undefined;
 }
 
-function numberHeader(entry: LogEntry, name: string): number | undefined {
+function numberHeader(entry: Received, name: string): number | undefined {
   const value = Number(textHeader(entry, name));
   return Number.isSafeInteger(value) && value >= 0 ? value : undefined;
 }

@@ -2,3 +2,8 @@
 export function loadKafka(): Promise<typeof import('./kafka')> {
   return import('./kafka');
 }
+
+/** So does the AWS SDK, for one that has a stream. */
+export function loadKinesis(): Promise<typeof import('./kinesis')> {
+  return import('./kinesis');
+}

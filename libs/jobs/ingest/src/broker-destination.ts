@@ -1,10 +1,17 @@
 import { asTradeV2, TRADE_V2_SCHEMA, TRADE_V2_SUBJECT } from '@tickberg/exchanges';
-import type { Log, Settings } from '@tickberg/runtime';
+import { systemClock, type Log, type Settings } from '@tickberg/runtime';
 import type { Destination } from '@tickberg/schema';
-import { loadKafka, SchemaRegistry, type Encode } from '@tickberg/transport';
+import { loadKafka, loadKinesis, SchemaRegistry, streamsOf, type Encode } from '@tickberg/transport';
+import { configuredVenues } from './venue';
 
-/** Undefined when no broker is set. */
-export async function kafkaDestination({ kafka }: Settings, log: Log): Promise<Destination | undefined> {
+/** Kafka or Kinesis. Undefined when neither is set. */
+export async function brokerDestination(settings: Settings, log: Log): Promise<Destination | undefined> {
+  const { kafka, kinesis } = settings;
+  if (kinesis.stream !== undefined) {
+    const exchanges = configuredVenues(settings).map(({ connector }) => connector.exchange);
+    const streams = streamsOf(kinesis.stream, exchanges);
+    return new (await loadKinesis()).KinesisDestination(streams, log, systemClock);
+  }
   if (kafka.brokers.length === 0) return undefined;
   const { KafkaDestination } = await loadKafka();
   return new KafkaDestination(kafka, log, kafka.encoding === 'avro' ? avroEncoder(kafka) : undefined);
