@@ -11,6 +11,8 @@ import { ALERTS_TABLE, printRow, type AlertRow, type Printed } from '@tickberg/s
 /** A crash repeats at most this many. */
 const ALERTS_A_SAVE = 100;
 
+export type PrintedAlert = Readonly<Record<string, Printed>>;
+
 /** Somewhere that alerts are sent. */
 export interface AlertSink {
   /** Its place in the alerts is kept under this name. */
@@ -18,7 +20,7 @@ export interface AlertSink {
   /** An alert is history, and is not sent, if its event was this old when it was detected. */
   readonly maxAgeMicros: number;
   /** Resolves once the alert has been taken. It may be given the same one again. */
-  send(alert: Readonly<Record<string, Printed>>): Promise<void>;
+  readonly send: (alert: PrintedAlert, row: AlertRow) => Promise<void>;
 }
 
 interface Place {
@@ -54,7 +56,7 @@ export function deliveryJob(lakehouse: Lakehouse, sink: AlertSink): Job {
       for (const [index, alert] of alerts.entries()) {
         // A retraction is news however late it comes.
         if (alert.status === 'retracted' || alert.detected_at - alert.event_time <= sink.maxAgeMicros) {
-          await sink.send(printRow(alert, table.schema.fields)).catch(async (error: unknown) => {
+          await sink.send(printRow(alert, table.schema.fields), alert).catch(async (error: unknown) => {
             if (unsaved > 0) await saveAt(alerts[index - 1]);
             throw error;
           });

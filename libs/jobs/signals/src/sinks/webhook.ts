@@ -1,17 +1,16 @@
 import { unescape } from 'node:querystring';
 import { stringifyExactJson } from '@tickberg/iceberg';
-import { durationMicros, type Settings } from '@tickberg/runtime';
 import { TickbergError } from '@tickberg/schema';
 import type { AlertSink } from './delivery';
 
 const REPLY_LIMIT_MS = 10_000;
 
 /** Posts each alert as JSON. The address may hold a key, so no message repeats it. */
-export function webhookSink(
-  { url, token, max_age: maxAge }: Settings['signals']['webhook'],
+export function webhookSender(
+  url: string,
+  token: string | undefined,
   signal?: AbortSignal,
-): AlertSink | undefined {
-  if (url === undefined) return undefined;
+): AlertSink['send'] {
   const target = new URL(url);
   const login = `${unescape(target.username)}:${unescape(target.password)}`;
   const authorization =
@@ -19,25 +18,21 @@ export function webhookSink(
       ? login !== ':' && `Basic ${Buffer.from(login).toString('base64')}`
       : `Bearer ${token}`;
   target.username = target.password = '';
-  return {
-    name: 'webhook',
-    maxAgeMicros: maxAge === 'forever' ? Infinity : durationMicros(maxAge),
-    async send(alert) {
-      const id = alert.alert_id as string;
-      const headers = {
-        'Content-Type': 'application/json',
-        'User-Agent': 'tickberg',
-        // Under the alert's own key, a receiver that drops repeats would drop the retraction.
-        'Idempotency-Key': alert.status === 'retracted' ? `${id}.retracted` : id,
-        ...(authorization !== false && { Authorization: authorization }),
-      };
-      const problem = await post(target, headers, stringifyExactJson(alert), signal);
-      if (problem !== undefined)
-        throw new TickbergError(
-          'unavailable',
-          `The webhook at ${target.host} ${problem}. Alerts wait for it in their table.`,
-        );
-    },
+  return async (alert) => {
+    const id = alert.alert_id as string;
+    const headers = {
+      'Content-Type': 'application/json',
+      'User-Agent': 'tickberg',
+      // Under the alert's own key, a receiver that drops repeats would drop the retraction.
+      'Idempotency-Key': alert.status === 'retracted' ? `${id}.retracted` : id,
+      ...(authorization !== false && { Authorization: authorization }),
+    };
+    const problem = await post(target, headers, stringifyExactJson(alert), signal);
+    if (problem !== undefined)
+      throw new TickbergError(
+        'unavailable',
+        `The webhook at ${target.host} ${problem}. Alerts wait for it in their table.`,
+      );
   };
 }
 
