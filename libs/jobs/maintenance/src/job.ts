@@ -3,10 +3,12 @@ import {
   CAUGHT_UP,
   onOneReplica,
   triggerMs,
+  withSideJobs,
   type Job,
   type JobContext,
   type Settings,
 } from '@tickberg/runtime';
+import { exportsOf } from './exports';
 import { maintain, type Chore } from './round';
 
 /** With a longer trigger, every round is still paced as if they came this often. */
@@ -14,7 +16,7 @@ const MAX_PACE_MS = 60_000;
 /** Only one round in this many looks at the whole of each table. */
 const ROUNDS_A_THOROUGH_ONE = 10;
 
-/** A round of maintenance at each trigger, and a step for each chore in it. */
+/** A round of maintenance at each trigger, and a step for each chore in it. The exports run beside it. */
 export function maintenanceJob(lakehouse: Lakehouse, settings: Settings, context?: JobContext): Job {
   const paceMs = Math.min(MAX_PACE_MS, triggerMs(settings, 'maintenance'));
   const signal = context?.signal;
@@ -39,7 +41,9 @@ export function maintenanceJob(lakehouse: Lakehouse, settings: Settings, context
       return { hasMore: true, counts: { [chore.action]: chore.count } };
     },
   };
-  return context === undefined
-    ? job
-    : onOneReplica(lakehouse, { name: 'maintenance', settings, log: context.log, signal }, job);
+  const rounds =
+    context === undefined
+      ? job
+      : onOneReplica(lakehouse, { name: 'maintenance', settings, log: context.log, signal }, job);
+  return withSideJobs(rounds, exportsOf(lakehouse, settings), context);
 }
