@@ -31,7 +31,7 @@ export function awsProblem({ action, resource, setting }: AwsCall, error: unknow
   if (name === 'CredentialsProviderError') return failed('no AWS credentials were found');
   if (message === 'Region is missing') return failed('no region is set. Set AWS_REGION');
   if (status === undefined)
-    return failed(`AWS could not be reached (${code ?? name}). Check AWS_REGION and AWS_ENDPOINT_URL`);
+    return failed(`AWS could not be reached (${code ?? message}). Check AWS_REGION and AWS_ENDPOINT_URL`);
   if (CREDENTIAL_CODES.test(name)) return failed(`AWS refused the credentials (${name})`);
   if (THROTTLING_CODES.test(name)) return failed(`AWS is throttling it (${name})`);
   if (name.startsWith('KMS')) return failed(`its encryption key cannot be used (${name})`);
