@@ -135,7 +135,7 @@ test("the entry has the columns and parameters that engines look for, and keeps 
 test('PyIceberg and we commit to one table in turn', async () => {
   const name = newName();
   const warehouse = connect({ location: `s3://${BUCKET}` });
-  await append(await warehouse.findOrCreate(name, CREATION), rows([1, 2]));
+  await append(await append(await warehouse.findOrCreate(name, CREATION), rows([1])), rows([2]));
   await python(`from pyiceberg.catalog.glue import GlueCatalog
 catalog = GlueCatalog('aws', **{'glue.endpoint': '${front.url}', 's3.endpoint': '${front.url}', 's3.region': 'us-east-1'})
 catalog.load_table('${name.namespace}.trades').delete('id = 1')`);
