@@ -58,8 +58,9 @@ export class StreamIntake {
     const { records, places } = await this.read(stream, start, firstOffset, goalMs);
     const hasMore =
       due(places, goalMs).length > 0 ||
-      // Children come in the next step, and so in a later commit. Those of a shard that has just closed are not listed yet.
+      // Children come in the next step, and so in a later commit.
       Object.keys(readyShards(stream, places)).length > 0 ||
+      // Those of a shard that has only just closed were not listed.
       Object.keys(places).some((id) => places[id]?.isDone !== start[id]?.isDone);
 
     if (
