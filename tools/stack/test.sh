@@ -4,8 +4,6 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 stack=tools/stack/stack.sh
 $stack install
-command -v docker-compose >/dev/null ||
-  { apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends docker-compose; }
 eval "$($stack env)"
 # A stack that was already up is someone's, and stays up.
 [ -n "$($stack running)" ] || trap "$stack down" EXIT

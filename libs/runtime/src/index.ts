@@ -66,8 +66,16 @@ export { onSchedule } from './schedule/on-schedule';
 export { SETTING_KEYS, valueAtKey } from './settings/keys';
 export { loadSettings, type SettingsInput } from './settings/load';
 export type { JobName, Settings } from './settings/schema';
-export { candleSchedule, durationMicros, durationMs, restartsIn, triggerMs } from './settings/values';
+export {
+  candleSchedule,
+  durationMicros,
+  durationMs,
+  hasBroker,
+  restartsIn,
+  triggerMs,
+} from './settings/values';
 export { shutdownSignal } from './shutdown';
+export { withSideJobs, type SideJob } from './side-jobs';
 export {
   asIngestCommand,
   withCaptureOptions,

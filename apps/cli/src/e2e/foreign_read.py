@@ -1,6 +1,7 @@
 """Read tables with PyIceberg and DuckDB: foreign_read.py NAMESPACE_FOLDER '[[table, filter], ...]'.
 
 With a REST catalog, give the namespace for its folder and add CATALOG_URI S3_ENDPOINT: PyIceberg alone then reads.
+With Glue, CATALOG_URI is the word glue, and S3_ENDPOINT serves both.
 Prints each reader's rows for each request as JSON, with values spelled as tickberg prints them.
 """
 import datetime
@@ -10,7 +11,7 @@ import sys
 
 import duckdb
 from duckdb_extensions import import_extension
-from pyiceberg.catalog.rest import RestCatalog
+from pyiceberg.catalog import load_catalog
 from pyiceberg.table import StaticTable
 
 
@@ -34,7 +35,8 @@ for extension in ["avro", "iceberg"]:
 replies = []
 for name, condition in requests:
     if len(sys.argv) > 3:
-        table = RestCatalog("stack", uri=sys.argv[3], **{"s3.endpoint": sys.argv[4], "s3.region": "us-east-1"}).load_table(f"{folder}.{name}")
+        catalog = {"type": "glue", "glue.endpoint": sys.argv[4]} if sys.argv[3] == "glue" else {"type": "rest", "uri": sys.argv[3]}
+        table = load_catalog("stack", **catalog, **{"s3.endpoint": sys.argv[4], "s3.region": "us-east-1"}).load_table(f"{folder}.{name}")
         replies.append({"pyiceberg": table.scan(row_filter=condition).to_arrow().to_pylist()})
         continue
     with open(f"{folder}/{name}/metadata/version-hint.text") as hint:
