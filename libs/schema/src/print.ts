@@ -20,6 +20,9 @@ const TIMES_AS_LONGS = new Set(['timestamp', 'ingestion_timestamp']);
 
 type Printer = (value: Value) => Printed;
 
+/** A server prints a few rows of the same fields many times a second. */
+const PRINTERS = new WeakMap<Field, Printer>();
+
 /** The type that a column has for those who read our results. */
 export function shownType({ name, type }: Field): FieldType {
   return type === 'long' && TIMES_AS_LONGS.has(name) ? 'timestamptz' : type;
@@ -57,7 +60,8 @@ function printed(
   readerOf: (field: Field) => (row: number) => Value,
 ): Record<string, Printed>[] {
   const printColumn = (field: Field): Printed[] => {
-    const print = printerOf(shownType(field));
+    const print = PRINTERS.get(field) ?? printerOf(shownType(field));
+    PRINTERS.set(field, print);
     const read = readerOf(field);
     const cells = new Array<Printed>(length);
     let above: Value = null;

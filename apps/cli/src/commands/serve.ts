@@ -3,7 +3,6 @@ import { messageOf } from '@tickberg/iceberg';
 import {
   connect,
   jobLog,
-  keepHeapTight,
   Monitor,
   settingsFor,
   shutdownSignal,
@@ -44,7 +43,6 @@ export function addServeCommand(program: Command): void {
       const [lakehouse, log] = await Promise.all([connect(settings), jobLog(settings, 'api')]);
       const signal = shutdownSignal(log);
       const listen: Listen = (own) => startServer({ settings, dashboardUrl: DASHBOARD_URL }, own);
-      keepHeapTight();
       await new Monitor(settings).serve({ lakehouse, jobs: [], log, listen }, async () => {
         // The jobs may not have started yet, so it goes on.
         lakehouse.existing(GOLD_TABLE).catch((error: unknown) => log.warn(messageOf(error)));

@@ -146,7 +146,7 @@ test('schemathesis finds no 5xx, and no reply that breaks the description', asyn
   const key = 'a-key-of-enough-letters';
   const keyed = startTickberg(['serve', '--port', '0', ...local], { TICKBERG_API_KEY: key });
   const checks =
-    'not_a_server_error status_code_conformance content_type_conformance response_schema_conformance ignored_auth';
+    'not_a_server_error status_code_conformance content_type_conformance response_schema_conformance negative_data_rejection ignored_auth';
   try {
     const { code, stdout } = await start(stackVariable('STACK_PYTHON'), [
       ...[
@@ -165,7 +165,8 @@ test('schemathesis finds no 5xx, and no reply that breaks the description', asyn
       // It would wait for the end of a reply that has none.
       ...['--exclude-path', '/v1/stream'],
     ]).exit;
-    expect([code, stdout]).toEqual([0, expect.stringMatching(/Tested: 9\b/)]);
+    if (code !== 0) throw new Error(stdout);
+    expect(stdout).toMatch(/Tested: 9\b/);
   } finally {
     await stop(keyed);
   }

@@ -37,7 +37,8 @@ export function responses(description: string, content: Readonly<Record<string, 
   const refusals = Object.entries(REFUSALS).map(
     ([status, text]) => [status, reply(text, { [MEDIA_TYPES.json]: REFUSAL })] as const,
   );
-  return { 200: reply(description, content), ...Object.fromEntries(refusals) };
+  const tooLong = z.undefined().describe('The address and the headers are over 16 kB.');
+  return { 200: reply(description, content), 431: tooLong, ...Object.fromEntries(refusals) };
 }
 
 export function listResponses(json: z.ZodType, formats: readonly Format[]): object {

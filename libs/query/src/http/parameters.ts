@@ -4,7 +4,6 @@ import { didYouMean } from '@tickberg/schema';
 import * as z from 'zod';
 import { badParameter } from './refusal';
 
-const MAX_TEXT_LENGTH = 2000;
 /** Times are exact in a number until the year 2255. */
 const LATEST_MICROS = Date.UTC(2250, 0, 1) * 1000;
 
@@ -16,7 +15,6 @@ export function flag<Value>(
 ): z.ZodType<Value, string> {
   return z
     .string({ error: ({ input }) => (input === undefined ? 'It is required.' : 'Give it only once.') })
-    .max(MAX_TEXT_LENGTH, 'It is too long.')
     .meta(examples.length === 0 ? { description } : { description, examples })
     .transform((text, context) => {
       try {

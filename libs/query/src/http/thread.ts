@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { setFlagsFromString } from 'node:v8';
 import { parentPort, Worker, workerData } from 'node:worker_threads';
 import { messageOf } from '@tickberg/iceberg';
 import type { FeedReading, Listen, OwnState, ProbePath, ProbeReply } from '@tickberg/runtime';
@@ -8,7 +9,8 @@ import { startServer, type ServerOptions } from './server';
 
 // In `run` the server has a thread of its own, so that no query or client can delay the sockets or the jobs.
 
-const YOUNG_GENERATION_MB = 24;
+/** A reply's rows should die young, and the jobs keep V8 from growing this space by itself. */
+const SEMI_SPACE_MB = 8;
 
 type Question = { readonly id: number; readonly path?: ProbePath };
 type Answer = { readonly id: number; readonly value: unknown };
@@ -22,10 +24,12 @@ export function listenOnThread(
 ): Listen {
   refuseOpenServer(options.settings);
   return async (own) => {
-    const resourceLimits = { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB };
+    setFlagsFromString(`--min-semi-space-size=${SEMI_SPACE_MB}`);
+    const resourceLimits = { maxYoungGenerationSizeMb: 3 * SEMI_SPACE_MB };
     const worker = new Worker(workerUrl, { workerData: options, resourceLimits });
     const close = async (): Promise<void> => void (await worker.terminate());
     const [started] = (await once(worker, 'message')) as [Started];
+    setFlagsFromString('--min-semi-space-size=0');
     if ('failure' in started) {
       await close();
       throw new TickbergError('input', started.failure);
