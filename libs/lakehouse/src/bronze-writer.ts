@@ -1,6 +1,7 @@
 import {
   bytesColumn,
   columnOf,
+  concatBatches,
   constantColumn,
   dictionaryColumn,
   integerColumn,
@@ -34,24 +35,46 @@ export class BronzeWriter {
    * Commits the records as one batch, with the moves that account for them. False means that a rival has made
    * one of the moves, and nothing was committed. Calls for one venue must not overlap.
    */
-  async append(
+  append(
     exchange: string,
     records: readonly BronzeRecord[],
     ingestionMicros: number,
     moves: readonly SourceMove[] = [],
   ): Promise<boolean> {
+    // Packed again at each try, since writing may hand the arrays to another thread.
+    return this.commit(exchange, records.length, () => packRecords(records), ingestionMicros, moves);
+  }
+
+  /** As `append`, for records that were packed as they came. */
+  appendPacked(
+    exchange: string,
+    parts: readonly Batch[],
+    ingestionMicros: number,
+    moves: readonly SourceMove[],
+  ): Promise<boolean> {
+    const length = parts.reduce((sum, part) => sum + part.length, 0);
+    return this.commit(exchange, length, () => concatBatches(parts), ingestionMicros, moves);
+  }
+
+  private async commit(
+    exchange: string,
+    length: number,
+    rows: () => Batch,
+    ingestionMicros: number,
+    moves: readonly SourceMove[],
+  ): Promise<boolean> {
     const positions = Object.fromEntries(moves.map(({ property, to }) => [property, to]));
     const tally = new Tally();
-    tally.add({ rows: records.length });
+    tally.add({ rows: length });
     for (;;) {
       const table = await this.lakehouse.open(bronzeTable(exchange));
       if (moves.some(({ property, from }) => table.property(property) !== from)) return false;
       const batch = nextBatch(table, this.writerId);
       const step =
-        records.length === 0
+        length === 0
           ? { state: positions }
           : {
-              add: await writeDataFiles(table, batch.stamp(bronzeRows(records, ingestionMicros))),
+              add: await writeDataFiles(table, batch.stamp(withArrival(rows(), ingestionMicros))),
               tally,
               state: { ...positions, ...batch.state },
             };
@@ -61,10 +84,10 @@ export class BronzeWriter {
   }
 }
 
-function bronzeRows(records: readonly BronzeRecord[], ingestionMicros: number): Batch {
-  const { length } = records;
+/** As columns, in which many records cost the garbage collector nothing. */
+export function packRecords(records: readonly BronzeRecord[]): Batch {
   return {
-    length,
+    length: records.length,
     columns: {
       raw_bytes: bytesColumn(records.map(({ bytes }) => bytes)),
       format: dictionaryColumn(records.map(({ format }) => format)),
@@ -85,6 +108,15 @@ function bronzeRows(records: readonly BronzeRecord[], ingestionMicros: number): 
         records.map(({ receivedMicros }) => receivedMicros),
         2,
       ),
+    },
+  };
+}
+
+function withArrival({ length, columns }: Batch, ingestionMicros: number): Batch {
+  return {
+    length,
+    columns: {
+      ...columns,
       ingestion_timestamp: constantColumn('timestamptz', ingestionMicros, length),
       ingestion_date: constantColumn('date', dayOf(ingestionMicros), length),
     },

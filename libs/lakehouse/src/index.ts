@@ -34,4 +34,4 @@ export { rewriteFile } from './rewrite';
 export { isUndone, orderUndo, SILVER_WRITER_ID, undosOf, type Undo } from './undos';
 export { commitStep } from './step';
 export { ALL_TIME, inWholePeriods, joinRanges, overlapOf, piecesOf, type TimeRange } from './time-ranges';
-export { BronzeWriter } from './bronze-writer';
+export { BronzeWriter, packRecords } from './bronze-writer';

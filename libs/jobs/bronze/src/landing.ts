@@ -1,12 +1,12 @@
-import type { Properties } from '@tickberg/iceberg';
+import type { Batch, Properties } from '@tickberg/iceberg';
 import { BronzeWriter, type Lakehouse } from '@tickberg/lakehouse';
 import type { Log } from '@tickberg/runtime';
-import { bronzeTable, TickbergError, type BronzeRecord } from '@tickberg/schema';
+import { bronzeTable, TickbergError } from '@tickberg/schema';
 
 /** A step holds about this much, and nothing is fetched between steps. */
 export const STEP_BYTES = 32 << 20;
-/** What a message costs in memory besides its value. */
-export const OVERHEAD_BYTES = 400;
+/** What a message costs in a batch besides its value. */
+export const OVERHEAD_BYTES = 100;
 
 /** A change to a table property that says how far a broker has been read. */
 export interface Move {
@@ -40,8 +40,8 @@ export class Landing {
     return (await this.lakehouse.find(bronzeTable(this.options.exchange)))?.metadata.properties ?? {};
   }
 
-  /** Commits the records with their moves. False means that a rival got there first. A loss stops the job. */
-  async commit(records: readonly BronzeRecord[], moves: readonly Move[]): Promise<boolean> {
+  /** Commits packed records with their moves. False means that a rival got there first. A loss stops the job. */
+  async commit(parts: readonly Batch[], moves: readonly Move[]): Promise<boolean> {
     const { exchange, log, skipsLost } = this.options;
     const lost = moves.find(({ losses }) => losses.length > 0);
     if (lost !== undefined && !skipsLost) {
@@ -51,7 +51,7 @@ export class Landing {
         `${lost.losses[0]}. ${this.remedy} Gap repair can then fetch what is missing.`,
       );
     }
-    if (!(await this.writer.append(exchange, records, this.lakehouse.nowMicros(), moves))) return false;
+    if (!(await this.writer.appendPacked(exchange, parts, this.lakehouse.nowMicros(), moves))) return false;
     for (const loss of moves.flatMap(({ losses }) => losses)) log.warn(`${loss}; going on from what is left`);
     return true;
   }

@@ -1,14 +1,23 @@
+import type { Batch } from '@tickberg/iceberg';
 import type { LogEntry, PartitionLog, Watermarks } from '@tickberg/transport';
 import { bookmarkAfter, type Bookmark } from './bookmark';
 import { OVERHEAD_BYTES } from './landing';
 
 export interface Reading {
-  readonly messages: LogEntry[];
+  /** The messages of each fetch. */
+  readonly parts: Batch[];
   readonly bytes: number;
   readonly bookmark: Bookmark;
   readonly hasMore: boolean;
   /** Why the bookmark could not be followed. The messages are then from the start of what is left. */
   readonly loss: string | undefined;
+}
+
+interface Options {
+  readonly maxBytes: number;
+  readonly untilOffset?: number | undefined;
+  /** Called after each fetch, so that the objects of its messages die young. */
+  readonly pack: (messages: readonly LogEntry[]) => Promise<Batch>;
 }
 
 /** Reads on from a bookmark, until the high watermark or until it has about `maxBytes`. */
@@ -17,25 +26,23 @@ export async function readPartition(
   topic: string,
   marks: Watermarks,
   stored: Bookmark | undefined,
-  { maxBytes, untilOffset = marks.high }: { maxBytes: number; untilOffset?: number },
+  { maxBytes, untilOffset = marks.high, pack }: Options,
 ): Promise<Reading> {
   const fetch = (offset: number): Promise<LogEntry[]> => log.fetch(topic, marks.partition, offset);
   const { loss, ahead = [] } = stored === undefined ? {} : await resume(stored, marks, fetch);
   let bookmark = stored === undefined || loss !== undefined ? { offset: marks.low } : stored;
-  const messages: LogEntry[] = [];
+  const parts: Batch[] = [];
   let bytes = 0;
   for (let entries = ahead; bookmark.offset < Math.min(untilOffset, marks.high); entries = []) {
-    if (bytes >= maxBytes) return { messages, bytes, bookmark, hasMore: true, loss };
+    if (bytes >= maxBytes) return { parts, bytes, bookmark, hasMore: true, loss };
     if (entries.length === 0) entries = await fetch(bookmark.offset);
     // Compaction can leave the last offsets with nothing at them.
     if (entries.length === 0) break;
-    for (const entry of entries) {
-      if (entry.isMessage) messages.push(entry);
-      bytes += (entry.value?.length ?? 0) + OVERHEAD_BYTES;
-    }
+    parts.push(await pack(entries.filter(({ isMessage }) => isMessage)));
+    for (const { value } of entries) bytes += (value?.length ?? 0) + OVERHEAD_BYTES;
     bookmark = bookmarkAfter(entries[entries.length - 1]);
   }
-  return { messages, bytes, bookmark, hasMore: false, loss };
+  return { parts, bytes, bookmark, hasMore: false, loss };
 }
 
 /** Checks that the partition is still the one that the bookmark was made in, by reading its last entry again. */

@@ -1,8 +1,8 @@
 import { formatOfMessage } from '@tickberg/exchanges';
-import type { Lakehouse } from '@tickberg/lakehouse';
+import type { Batch } from '@tickberg/iceberg';
+import { packRecords, type Lakehouse } from '@tickberg/lakehouse';
 import { OUTRUN, type StepResult } from '@tickberg/runtime';
-import type { BronzeRecord } from '@tickberg/schema';
-import { recordOf, type Claim, type PartitionLog, type Watermarks } from '@tickberg/transport';
+import { recordOf, type Claim, type LogEntry, type PartitionLog, type Watermarks } from '@tickberg/transport';
 import { bookmarkProperty, bookmarksIn, bookmarkText, type Bookmark } from './bookmark';
 import { Landing, STEP_BYTES, type LandingOptions } from './landing';
 import { readPartition, type Reading } from './read-partition';
@@ -55,16 +55,16 @@ export class TopicIntake {
       })
       .filter(({ from, to }) => from !== to);
 
-    const received = this.recordsOf(readings);
-    const records = (await this.options.schemas?.attach(received)) ?? received;
+    const parts = [...readings.values()].flatMap((reading) => reading.parts);
+    const rows = parts.reduce((sum, { length }) => sum + length, 0);
     // An empty partition gets its first bookmark along with other work, so that an unused topic makes no table.
-    const hasWork = records.length > 0 || moves.some(({ from }) => from !== undefined) || hasMore;
+    const hasWork = rows > 0 || moves.some(({ from }) => from !== undefined) || hasMore;
     if (hasWork) {
-      if (!(await this.landing.commit(records, moves))) return OUTRUN;
+      if (!(await this.landing.commit(parts, moves))) return OUTRUN;
       await source.publish(topic, moves);
     }
     for (const partition of readings.keys()) this.checked.add(partition);
-    return { hasMore, counts: records.length > 0 ? { rows: records.length } : undefined };
+    return { hasMore, counts: rows > 0 ? { rows } : undefined };
   }
 
   private async read(
@@ -83,7 +83,8 @@ export class TopicIntake {
         return { readings, hasMore: true };
       }
       const untilOffset = goal?.find((end) => end.partition === partition)?.high;
-      const reading = await readPartition(source, topic, marks, stored, { maxBytes, untilOffset });
+      const pack = (messages: readonly LogEntry[]): Promise<Batch> => this.pack(partition, messages);
+      const reading = await readPartition(source, topic, marks, stored, { maxBytes, untilOffset, pack });
       readings.set(partition, reading);
       maxBytes -= reading.bytes;
     }
@@ -106,13 +107,11 @@ export class TopicIntake {
     return ours.sort((a, b) => waits(a) - waits(b) || a.partition - b.partition);
   }
 
-  private recordsOf(readings: ReadonlyMap<number, Reading>): BronzeRecord[] {
-    const { topic, exchange } = this.options;
+  private async pack(partition: number, messages: readonly LogEntry[]): Promise<Batch> {
+    const { topic, exchange, schemas } = this.options;
     const recognise = (bytes: Buffer): string => formatOfMessage(bytes, exchange);
-    const nowMicros = this.lakehouse.nowMicros();
-    return [...readings].flatMap(([partition, { messages }]) => {
-      const origin = { topic, partition, recognise, nowMicros };
-      return messages.map((entry) => recordOf(entry, origin));
-    });
+    const origin = { topic, partition, recognise, nowMicros: this.lakehouse.nowMicros() };
+    const records = messages.map((entry) => recordOf(entry, origin));
+    return packRecords((await schemas?.attach(records)) ?? records);
   }
 }

@@ -1,3 +1,4 @@
+import { gunzipSync } from 'node:zlib';
 import kafkajs from 'kafkajs';
 import type { FetchedRecord } from './log-entry';
 
@@ -21,6 +22,12 @@ const enum Attribute {
   control = 0x20,
 }
 
+const GZIP_ID: number = kafkajs.CompressionTypes.GZIP;
+/** A batch is at most a few megabytes. zlib's own 16 kB pieces, each a trip to another thread, take twice as long. */
+const GZIP = {
+  decompress: (bytes: Buffer) => gunzipSync(bytes, { chunkSize: Math.min(1 << 20, 16 * bytes.length + 64) }),
+};
+
 type Codecs = Partial<Record<number, () => { decompress(bytes: Buffer): Buffer | Promise<Buffer> }>>;
 
 /**
@@ -36,11 +43,11 @@ export async function decodeRecordBatches(bytes: Buffer): Promise<FetchedRecord[
     if (end > bytes.length) break;
     const batch = bytes.subarray(start, end);
     const codecId = batch.readInt16BE(At.attributes) & Attribute.codec;
-    const codec = (kafkajs.CompressionCodecs as Codecs)[codecId];
+    const codec = codecId === GZIP_ID ? GZIP : (kafkajs.CompressionCodecs as Codecs)[codecId]?.();
     if (codecId !== 0 && codec === undefined) return undefined;
     const stored = batch.subarray(At.records);
     const isEmpty = batch.readInt32BE(At.count) <= 0;
-    if (!isEmpty) new RecordReader((await codec?.().decompress(stored)) ?? stored).readAll(batch, records);
+    if (!isEmpty) new RecordReader((await codec?.decompress(stored)) ?? stored).readAll(batch, records);
   }
   return records;
 }
@@ -56,8 +63,13 @@ class RecordReader {
   private at = 0;
   private readonly key: Recent<Buffer | null> = { start: 0, length: -1, made: null };
   private readonly headerTexts: Recent<string | null>[] = [];
+  private readonly allHeaders: Recent<FetchedRecord['headers']> = { start: 0, length: -1, made: {} };
 
-  constructor(private readonly bytes: Buffer) {}
+  private readonly view: DataView;
+
+  constructor(private readonly bytes: Buffer) {
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  }
 
   readAll(batch: Buffer, records: FetchedRecord[]): void {
     const attributes = batch.readInt16BE(At.attributes);
@@ -70,13 +82,14 @@ class RecordReader {
     for (let left = batch.readInt32BE(At.count); left > 0; left--) {
       const length = this.varint();
       const end = this.at++ + length;
+      if (end > this.bytes.length) throw new Error('a record is cut short');
       const createdMs = firstMs + this.varint();
       records.push({
         offset: firstOffset + this.varint(),
         timestamp: attributes & Attribute.appendTime ? appendedMs : createdMs,
         key: this.hasChanged(this.key) ? (this.key.made = this.lastBytes(this.key.length)) : this.key.made,
         value: this.lastBytes(this.skipBytes()),
-        headers: this.headers(),
+        headers: this.headers(end),
         isControlRecord: (attributes & Attribute.control) !== 0,
         batchContext,
       });
@@ -84,13 +97,19 @@ class RecordReader {
     }
   }
 
-  private headers(): FetchedRecord['headers'] {
+  /** They end their record. In a burst, a record shares them with the one before. */
+  private headers(end: number): FetchedRecord['headers'] {
+    const { allHeaders, at: start } = this;
+    if (this.repeats(allHeaders, start, end - start)) {
+      this.at = end;
+      return allHeaders.made;
+    }
     const headers: Record<string, string | null> = {};
     for (let index = 0, count = this.varint(); index < count; index++) {
       const name = this.headerText(2 * index) ?? '';
       headers[name] = this.headerText(2 * index + 1);
     }
-    return headers;
+    return (allHeaders.made = headers);
   }
 
   private headerText(place: number): string | null {
@@ -102,16 +121,24 @@ class RecordReader {
 
   /** Passes some bytes with their length, and notes where they are. */
   private hasChanged(recent: Recent<unknown>): boolean {
-    const { bytes } = this;
     const length = this.skipBytes();
-    const start = this.at - length;
-    let same = 0;
-    if (length === recent.length)
-      while (same < length && bytes[start + same] === bytes[recent.start + same]) same++;
-    if (length === recent.length && same >= length) return false;
+    return !this.repeats(recent, this.at - length, length);
+  }
+
+  /** Whether these bytes are the recent ones. If not, they become so. */
+  private repeats(recent: Recent<unknown>, start: number, length: number): boolean {
+    const { view } = this;
+    if (length === recent.length) {
+      // From the end, where a time differs.
+      let left = length;
+      while (left >= 4 && view.getInt32(start + left - 4) === view.getInt32(recent.start + left - 4))
+        left -= 4;
+      while (left > 0 && view.getUint8(start + left - 1) === view.getUint8(recent.start + left - 1)) left--;
+      if (left <= 0) return true;
+    }
     recent.start = start;
     recent.length = length;
-    return true;
+    return false;
   }
 
   /** Gives their length, which is negative for null. */

@@ -1,5 +1,5 @@
 import { formatOfMessage } from '@tickberg/exchanges';
-import type { Lakehouse } from '@tickberg/lakehouse';
+import { packRecords, type Lakehouse } from '@tickberg/lakehouse';
 import { CAUGHT_UP, OUTRUN, type StepResult } from '@tickberg/runtime';
 import { topicOf, type BronzeRecord } from '@tickberg/schema';
 import { recordOf, type Page, type Stream, type StreamReader } from '@tickberg/transport';
@@ -71,7 +71,12 @@ export class StreamIntake {
     ) {
       const { createdMs, retentionMs } = stream;
       const next: Checkpoint = { createdMs, retentionMs, offset: firstOffset + records.length, places };
-      if (!(await landing.commit(records, [{ property, from, to: JSON.stringify(next), losses }])))
+      if (
+        !(await landing.commit(
+          [packRecords(records)],
+          [{ property, from, to: JSON.stringify(next), losses }],
+        ))
+      )
         return OUTRUN;
     }
     if (!hasMore) this.goalMs = undefined;
