@@ -26,6 +26,7 @@ export {
 export { stretchesOf } from './columns/stretches';
 export { rowsBetween, rowsWhere, takeColumn, takeRows } from './columns/take';
 export { IcebergError, isIcebergError, messageOf } from './error';
+export { freeDeadArrays } from './free-arrays';
 export { groupBy } from './group-by';
 export { danglingDeletes } from './housekeeping/dangling-deletes';
 export { rewriteFiles, type Rewrite } from './housekeeping/rewrite-files';

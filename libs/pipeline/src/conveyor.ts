@@ -1,3 +1,4 @@
+import { freeDeadArrays } from '@tickberg/iceberg';
 import { BronzeWriter, type Lakehouse } from '@tickberg/lakehouse';
 import type { Settings } from '@tickberg/runtime';
 import type { BronzeRecord } from '@tickberg/schema';
@@ -39,6 +40,7 @@ export class Conveyor {
   /** Resolves when bronze has committed the records, and there is room for more. */
   async push(exchange: string, records: readonly BronzeRecord[], ingestionMicros: number): Promise<void> {
     await this.lakehouse.prepare();
+    freeDeadArrays();
     this.expect(records.reduce((sum, { bytes }) => sum + bytes.length, 0));
     const appended = this.queue(0, () => this.bronze.append(exchange, records, ingestionMicros));
     void this.queue(1, () => this.drain('silver'));

@@ -1,6 +1,7 @@
 import { byteSizeOf, type Batch } from '../columns/column';
 import { concatBatches } from '../columns/concat';
 import { sliceRows } from '../columns/take';
+import { freeDeadArrays } from '../free-arrays';
 import { sourceOver } from '../parquet/source';
 import type { FileTask } from '../scan/plan';
 import { readFile } from '../scan/read';
@@ -10,8 +11,11 @@ import { storeDataFile } from '../write/data-files';
 import { refuseLossyRewrite } from '../write/rewritable';
 import { sortExternally, type Park } from './external-sort';
 
-const ROW_GROUP_ROWS = 65_536;
-const ROW_GROUP_BYTES = 16 << 20;
+// Reading, sorting and encoding each hold a copy or two of a row group, and a running job's memory never falls from
+// its peak. So groups are large only where a query would otherwise have a long footer to read: in a large sorted file.
+const GROUP_ROWS = { least: 8192, most: 65_536 };
+const GROUP_BYTES = { sorted: 16 << 20, unsorted: 2 << 20 };
+const GROUPS_A_SMALL_FILE = 32;
 
 export interface Rewrite {
   readonly tasks: readonly FileTask[];
@@ -35,7 +39,11 @@ export async function rewriteFiles(table: Table, rewrite: Rewrite): Promise<Data
   const sumOf = (measure: 'file_size_in_bytes' | 'record_count'): number =>
     tasks.reduce((sum, { file }) => sum + file[measure], 0);
   const fileRows = sumOf('record_count') / Math.max(1, Math.round(sumOf('file_size_in_bytes') / fileBytes));
-  const groups = rowGroups(table, rewrite);
+  const groupRows = Math.min(
+    GROUP_ROWS.most,
+    Math.max(GROUP_ROWS.least, Math.ceil(fileRows / GROUPS_A_SMALL_FILE)),
+  );
+  const groups = rowGroups(table, rewrite, rewrite.rowGroupRows ?? groupRows);
   let next = await groups.next();
   async function* groupsOfOneFile(): AsyncGenerator<Batch> {
     for (let rows = 0; next.done !== true && rows < fileRows; next = await groups.next()) {
@@ -51,6 +59,7 @@ export async function rewriteFiles(table: Table, rewrite: Rewrite): Promise<Data
     for await (const batch of batches) {
       rewrite.signal?.throwIfAborted();
       builder.add(batch);
+      freeDeadArrays();
     }
     const known = { spec_id: into.spec_id, partition: into.partition, record_count: builder.rowCount };
     files.push(await storeDataFile(table, builder.finish(), known));
@@ -58,20 +67,24 @@ export async function rewriteFiles(table: Table, rewrite: Rewrite): Promise<Data
   return files;
 }
 
-async function* rowGroups(table: Table, rewrite: Rewrite): AsyncGenerator<Batch, void> {
-  const { tasks, signal, rowGroupRows = ROW_GROUP_ROWS } = rewrite;
+async function* rowGroups(table: Table, rewrite: Rewrite, groupRows: number): AsyncGenerator<Batch, void> {
+  const { tasks, sortBy, signal } = rewrite;
+  const groupBytes = sortBy.length === 0 ? GROUP_BYTES.unsorted : GROUP_BYTES.sorted;
   const parts: Batch[] = [];
   let [rows, bytes] = [0, 0];
   for (const task of tasks) {
     for await (const batch of readFile(table, task)) {
       signal?.throwIfAborted();
+      freeDeadArrays();
+      const rowBytes = byteSizeOf(batch) / batch.length;
       for (let start = 0; start < batch.length;) {
-        const part = sliceRows(batch, start, start + rowGroupRows - rows);
+        const room = Math.min(groupRows - rows, Math.ceil((groupBytes - bytes) / rowBytes));
+        const part = sliceRows(batch, start, start + room);
         parts.push(part);
         start += part.length;
         rows += part.length;
         bytes += byteSizeOf(part);
-        if (rows < rowGroupRows && bytes < ROW_GROUP_BYTES) continue;
+        if (rows < groupRows && bytes < groupBytes) continue;
         [rows, bytes] = [0, 0];
         yield concatBatches(parts.splice(0));
       }

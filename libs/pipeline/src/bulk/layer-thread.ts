@@ -1,5 +1,5 @@
 import { parentPort, Worker, workerData, type MessagePort } from 'node:worker_threads';
-import { IcebergError, messageOf } from '@tickberg/iceberg';
+import { freeDeadArrays, IcebergError, messageOf } from '@tickberg/iceberg';
 import { connect, type Settings } from '@tickberg/runtime';
 import { TickbergError } from '@tickberg/schema';
 import { layersHere, type Layer } from './layers';
@@ -70,7 +70,10 @@ export async function serveLayers(): Promise<void> {
   const reply = (message: Reply): void => parentPort?.postMessage(message);
   parentPort?.on('message', (layer: Layer) => {
     drainLayer(layer).then(
-      () => reply({ layer }),
+      () => {
+        reply({ layer });
+        freeDeadArrays();
+      },
       (error: unknown) => {
         const { name, kind, stack } = error as Failure;
         reply({ layer, failure: { name, kind, stack, message: messageOf(error) } });
