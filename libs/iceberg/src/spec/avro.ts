@@ -3,6 +3,7 @@ import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import avro from 'avsc';
 import { IcebergError, unreadable } from '../error';
 import { Lru } from '../lru';
+import { boundCollections } from './avro-bounds';
 import { toLong, type Long } from './schema';
 
 const MAGIC = Buffer.from('Obj\x01', 'latin1');
@@ -10,6 +11,8 @@ const SYNC_BYTES = 16;
 const SYNC = randomBytes(SYNC_BYTES);
 /** Less than this is small beside the header, and setting zlib up would be most of the work. */
 const DEFLATED_FROM_BYTES = 8192;
+/** Unpacked. Other engines aim at manifests of 8 MB, which hold about ten times that. */
+const MAX_CONTENT_BYTES = 256 << 20;
 const TWO_32 = 2 ** 32;
 
 const exactLong = avro.types.LongType.__with({
@@ -36,6 +39,7 @@ function typeOf(schemaJson: string): avro.Type {
     avro.Type.forSchema(JSON.parse(schemaJson) as avro.Schema, {
       registry: { long: exactLong },
       wrapUnions: false,
+      typeHook: boundCollections(),
     });
   compiled.set(schemaJson, type, 1);
   return type;
@@ -70,7 +74,12 @@ export function encodeAvroFile(
   return Buffer.concat([MAGIC, header, SYNC, typeOf(BLOCK).toBuffer({ count: records.length, data }), SYNC]);
 }
 
-export function decodeAvroFile<Item>(file: Uint8Array, path: string): Item[] {
+/** `convert` may throw for a record that lacks what it needs. */
+export function decodeAvroFile<Item>(
+  file: Uint8Array,
+  path: string,
+  convert: (stored: Item) => Item = (stored) => stored,
+): Item[] {
   const bytes = Buffer.from(file.buffer, file.byteOffset, file.length);
   try {
     const header = headerOf(bytes);
@@ -80,14 +89,15 @@ export function decodeAvroFile<Item>(file: Uint8Array, path: string): Item[] {
       throw new IcebergError('unsupported', `its codec, ${codec}, is not supported`);
     const sync = bytes.subarray(header.offset, header.offset + SYNC_BYTES);
     const items: Item[] = [];
-    for (let offset = header.offset + SYNC_BYTES; offset !== bytes.length;) {
+    for (let offset = header.offset + SYNC_BYTES, room = MAX_CONTENT_BYTES; offset !== bytes.length;) {
       const block = decodeAt<{ count: number; data: Buffer }>(typeOf(BLOCK), bytes, offset);
       offset = block.offset + SYNC_BYTES;
       if (!bytes.subarray(block.offset, offset).equals(sync)) throw new Error('a block is damaged');
-      const data = codec === 'deflate' ? inflateRawSync(block.value.data) : block.value.data;
+      const data = codec === 'deflate' ? inflate(block.value.data, room) : block.value.data;
+      room -= data.length;
       for (let index = 0, position = 0; index < block.value.count; index++) {
         const item = decodeAt<Item>(type, data, position);
-        items.push(item.value);
+        items.push(convert(item.value));
         position = item.offset;
       }
     }
@@ -111,8 +121,18 @@ function headerOf(bytes: Buffer): { value: Header; offset: number } {
   return decodeAt<Header>(typeOf(HEADER), bytes, MAGIC.length);
 }
 
+function inflate(data: Buffer, maxOutputLength: number): Buffer {
+  try {
+    return inflateRawSync(data, { maxOutputLength });
+  } catch (error) {
+    if ((error as Error).name !== 'RangeError') throw error;
+    throw new Error(`it unpacks to more than the limit of ${MAX_CONTENT_BYTES >> 20} MB`, { cause: error });
+  }
+}
+
 function decodeAt<Item>(type: avro.Type, bytes: Buffer, offset: number): { value: Item; offset: number } {
   const result = type.decode(bytes, offset);
   if (result.offset < 0) throw new Error('it is cut short');
+  if (result.offset <= offset) throw new Error('a record is damaged');
   return result;
 }

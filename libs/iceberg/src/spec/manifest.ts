@@ -130,7 +130,7 @@ function textsOf(spec: PartitionSpec, schema: Schema): SchemaTexts {
 }
 
 export function decodeManifest(bytes: Uint8Array, manifest: ManifestFile): StoredEntry[] {
-  return decodeAvroFile<StoredEntry>(bytes, manifest.manifest_path).map((entry) => ({
+  return decodeAvroFile<StoredEntry>(bytes, manifest.manifest_path, (entry) => ({
     ...entry,
     data_file: {
       ...entry.data_file,
@@ -180,7 +180,8 @@ export function encodeManifestList(manifests: readonly ManifestFile[], snapshot:
 }
 
 export function decodeManifestList(bytes: Uint8Array, path: string): ManifestFile[] {
-  return decodeAvroFile<Partial<ManifestFile>>(bytes, path).map((stored) => {
+  return decodeAvroFile<ManifestFile>(bytes, path, (stored: Partial<ManifestFile>) => {
+    if (typeof stored.manifest_path !== 'string') throw new Error('a record has no manifest_path');
     if (stored.sequence_number !== undefined && stored.added_files_count !== undefined)
       return stored as ManifestFile;
     // Iceberg's Java library called three of the counts `…_data_files_count` before 1.5.
