@@ -1,17 +1,29 @@
 import type { Result, Row } from './result';
 import type { Printed } from '@tickberg/schema';
+import { escapeControls } from '../safe-text';
 import { cellText } from './json';
 
-const FORMULA = /^[=+\-@\t\r]/;
-const SPECIAL = /^[=+\-@\t]|[",\r\n]/;
+/** Some spreadsheets trim spaces first, or take the full-width signs too. */
+const FORMULA = /^(\s*[=+\-@＝＋－＠]|[\t\r])/;
+/** Where semicolons or tabs divide fields, what follows one would start a cell of its own. */
+const NEEDS_QUOTES = /[",;\t\r\n]/;
+const SPECIAL = /^[\s=+\-@＝＋－＠]|[",;\t\r\n]/;
 const NUMBER = /^-?\d+(\.\d+)?(e[+-]\d+)?$/;
 
-export async function* csvText({ columns, pages }: Result): AsyncGenerator<string> {
-  yield `${columns.map(csvField).join(',')}\n`;
-  for await (const page of pages) yield csvLines(page, columns);
+export async function* csvText(
+  { columns, pages }: Result,
+  isForTerminal: boolean = false,
+): AsyncGenerator<string> {
+  const field = isForTerminal ? (value: Printed): string => escapeControls(csvField(value)) : csvField;
+  yield `${columns.map(field).join(',')}\n`;
+  for await (const page of pages) yield csvLines(page, columns, field);
 }
 
-function csvLines(rows: readonly Row[], columns: readonly string[]): string {
+function csvLines(
+  rows: readonly Row[],
+  columns: readonly string[],
+  field: (value: Printed) => string,
+): string {
   const cells = columns.map(() => '');
   const above = columns.map((): Printed => null);
   let text = '';
@@ -19,7 +31,7 @@ function csvLines(rows: readonly Row[], columns: readonly string[]): string {
     for (let index = 0; index < columns.length; index++) {
       const value = row[columns[index]];
       // Most values are the one above.
-      if (value !== above[index]) cells[index] = csvField((above[index] = value));
+      if (value !== above[index]) cells[index] = field((above[index] = value));
     }
     text += `${cells.join(',')}\n`;
   }
@@ -31,5 +43,5 @@ function csvField(value: Printed): string {
   if (!SPECIAL.test(text)) return text;
   // A spreadsheet would run it.
   const inert = FORMULA.test(text) && !NUMBER.test(text) ? `'${text}` : text;
-  return /[",\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+  return NEEDS_QUOTES.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
