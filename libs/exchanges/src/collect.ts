@@ -29,36 +29,58 @@ export interface Parsed {
   nonTrades: number;
 }
 
-/** Decodes into objects, for looking at a few records. Jobs use a sink that fills columns. */
-export function collect(format: Format, bytes: Buffer, context: RecordContext, exchange: string): Parsed {
-  const parsed: Parsed = { trades: [], unreadable: [], nonTrades: 0 };
+/** Where a record is in its bytes. */
+export interface RecordPlace {
+  readonly start: number;
+  readonly end: number;
+  readonly line: number | undefined;
+}
+
+/** Shows each trade as its parser leaves it, readable or not. Gives the number of non-trade messages. */
+export function forEachDraft(
+  format: Format,
+  bytes: Buffer,
+  context: RecordContext,
+  exchange: string,
+  visit: (draft: TradeDraft, record: RecordPlace) => void,
+): number {
   const draft = new TradeDraft();
-  let line: number | undefined;
+  let record: RecordPlace;
+  let nonTrades = 0;
   format.decode(bytes, context, {
     draft,
     markets: new MarketCache(exchange, context.pairs),
-    begin: (_start, _end, recordLine) => void (line = recordLine),
-    nonTrade: () => void parsed.nonTrades++,
-    trade() {
-      const { tradeNumber, fillCount, timestampMicros, receivedMicros, malformed } = draft;
-      if (malformed !== undefined) {
-        parsed.unreadable.push({ line, detail: malformed });
-        return;
-      }
-      const side = draft.side === Side.invalid ? undefined : SIDES[draft.side];
-      const amounts = { price: amountText(draft.price), quantity: amountText(draft.quantity), side };
-      const times = { timestampMicros, receivedMicros };
-      parsed.trades.push({
-        line,
-        symbol: draft.market?.symbol,
-        tradeNumber,
-        fillCount,
-        ...times,
-        ...amounts,
-      });
-    },
+    begin: (start, end, line) => void (record = { start, end, line }),
+    nonTrade: () => void nonTrades++,
+    trade: () => visit(draft, record),
+  });
+  return nonTrades;
+}
+
+/** Decodes into objects, for looking at a few records. Jobs use a sink that fills columns. */
+export function collect(format: Format, bytes: Buffer, context: RecordContext, exchange: string): Parsed {
+  const parsed: Parsed = { trades: [], unreadable: [], nonTrades: 0 };
+  parsed.nonTrades = forEachDraft(format, bytes, context, exchange, (draft, { line }) => {
+    if (draft.malformed === undefined) parsed.trades.push(parsedTrade(draft, line));
+    else parsed.unreadable.push({ line, detail: draft.malformed });
   });
   return parsed;
+}
+
+/** For a draft that is not malformed. */
+export function parsedTrade(draft: TradeDraft, line: number | undefined): ParsedTrade {
+  const { tradeNumber, fillCount, timestampMicros, receivedMicros } = draft;
+  return {
+    line,
+    symbol: draft.market?.symbol,
+    tradeNumber,
+    fillCount,
+    timestampMicros,
+    receivedMicros,
+    price: amountText(draft.price),
+    quantity: amountText(draft.quantity),
+    side: draft.side === Side.invalid ? undefined : SIDES[draft.side],
+  };
 }
 
 function amountText(cell: DecimalCell): string {

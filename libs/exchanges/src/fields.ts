@@ -1,4 +1,5 @@
-import { parseEpochTime, parseIsoTime, Side, type TradeDraft } from '@tickberg/schema';
+import { Side, type TradeDraft } from '@tickberg/schema';
+import { quoted } from './spelling/text';
 
 // Plain readers from a field's text into a draft. Empty text is a missing value.
 
@@ -13,10 +14,6 @@ export function setTime(draft: TradeDraft, text: string, parse: (text: string) =
   const micros = text === '' ? NaN : parse(text);
   draft.timestampMicros = micros ?? NaN;
   if (micros === undefined) draft.malformed = `the time ${quoted(text)} cannot be read`;
-}
-
-export function secondsOrIso(text: string): number | undefined {
-  return parseEpochTime(text, 6) ?? parseIsoTime(text);
 }
 
 /** Whether a venue's ids are known to step by one. */
@@ -47,6 +44,16 @@ export function sideOf(text: string): Side {
   return /^s(ell)?$/i.test(text) ? Side.sell : Side.invalid;
 }
 
+/** The taker's side from the maker's. */
+export function opposite(side: Side): Side {
+  return side === Side.buy ? Side.sell : side === Side.sell ? Side.buy : side;
+}
+
+/** When the buyer was the maker, the taker sold. */
+export function takerSide(buyerIsMaker: unknown): Side {
+  return buyerIsMaker === true ? Side.sell : buyerIsMaker === false ? Side.buy : Side.invalid;
+}
+
 export function conditionOf(text: string): TradeDraft['condition'] {
   if (/^l(imit)?$/i.test(text)) return 'limit';
   return /^m(arket)?$/i.test(text) ? 'market' : undefined;
@@ -56,8 +63,4 @@ export function conditionOf(text: string): TradeDraft['condition'] {
 export function vendorData(fields: Readonly<Record<string, string>>): string | undefined {
   const given = Object.entries(fields).filter(([, value]) => value !== '');
   return given.length === 0 ? undefined : JSON.stringify(Object.fromEntries(given));
-}
-
-function quoted(text: string): string {
-  return JSON.stringify(text.slice(0, 60));
 }

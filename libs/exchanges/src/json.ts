@@ -1,10 +1,37 @@
 import { parse } from 'lossless-json';
+import { MAX_JSON_DEPTH, MAX_RECORD_BYTES, TOO_LARGE } from './limits';
 
 export type JsonObject = Readonly<Record<string, unknown>>;
 
 /** JSON with each number as the text that was written, so that none passes through a float. */
 export function parseExact(text: string): unknown {
   return parse(text, null, (digits) => digits);
+}
+
+export const NOT_JSON = 'it is not valid JSON';
+
+/** A record by `parseExact`, within the limits, or why it cannot be read. */
+export function parseRecord(
+  text: string,
+): { value: unknown; fault?: undefined } | { value?: undefined; fault: string } {
+  if (text.length > MAX_RECORD_BYTES) return { fault: TOO_LARGE };
+  if (isTooDeep(text)) return { fault: `it is nested deeper than the limit of ${MAX_JSON_DEPTH} levels` };
+  try {
+    return { value: parseExact(text) };
+  } catch {
+    return { fault: NOT_JSON };
+  }
+}
+
+function isTooDeep(text: string): boolean {
+  for (let at = 0, depth = 0, isInString = false; at < text.length; at++) {
+    const character = text[at];
+    if (character === '"') isInString = !isInString;
+    else if (isInString) at += Number(character === '\\');
+    else if (character === ']' || character === '}') depth--;
+    else if ((character === '[' || character === '{') && ++depth > MAX_JSON_DEPTH) return true;
+  }
+  return false;
 }
 
 /** An empty object for anything that is not an object, so that its fields read as missing. */

@@ -1,4 +1,5 @@
 import { parseMarket, type Market, type TradeDraft } from '@tickberg/schema';
+import { decodeText } from './spelling/text';
 
 interface Spelling {
   readonly text: string;
@@ -16,7 +17,7 @@ export class MarketCache {
 
   /** `pairs` are spellings that show where base and quote meet, and beat our guess. */
   constructor(
-    private readonly exchange: string,
+    readonly exchange: string,
     pairs: readonly string[] = [],
   ) {
     for (const pair of pairs) {
@@ -36,7 +37,7 @@ export class MarketCache {
     for (let at = start; at < end; at++) hash = (Math.imul(hash, 31) + bytes[at]) & 0x3fffffff;
     let spelling = this.byHash.get(hash);
     if (spelling === undefined || !isSpelled(spelling.bytes, bytes, start, end)) {
-      spelling = this.learn(bytes.toString('utf8', start, end));
+      spelling = this.learn(decodeText(bytes, start, end));
       this.byHash.set(hash, spelling);
     }
     draft.spelling = spelling.text;

@@ -23,19 +23,25 @@ export const silverTrade: Format = {
     const trade = parseTradeRecord(bytes);
     if (trade === undefined) return unreadable(sink, 'it is not a JSON object');
     const draft = sink.draft.reset();
-    draft.exchange = textOf(trade.exchange);
-    setMarket(sink, trade);
+    draft.receivedMicros = NaN;
     setAmounts(draft, textOf(trade.price), textOf(trade.quantity));
     setTime(draft, textOf(trade.timestamp), parseIsoTime);
-    setIdentity(draft, trade);
-    draft.receivedMicros = NaN;
-    draft.side = trade.side === 'UNKNOWN' ? Side.unknown : sideOf(textOf(trade.side));
-    draft.assetClass = textOf(trade.asset_class);
-    draft.statedConditions = arrayOf(trade.trade_conditions).map(textOf);
-    if (typeof trade.vendor_data === 'string') draft.vendorData = trade.vendor_data;
+    setStoredColumns(sink, trade);
     sink.trade();
   },
 };
+
+/** Fills the draft with all of a stored trade but its amounts and times. */
+export function setStoredColumns(sink: RecordSink, trade: PrintedTrade): void {
+  const { draft } = sink;
+  draft.exchange = textOf(trade.exchange);
+  setMarket(sink, trade);
+  setIdentity(draft, trade);
+  draft.side = trade.side === 'UNKNOWN' ? Side.unknown : sideOf(textOf(trade.side));
+  draft.assetClass = textOf(trade.asset_class);
+  draft.statedConditions = arrayOf(trade.trade_conditions).map(textOf);
+  if (typeof trade.vendor_data === 'string') draft.vendorData = trade.vendor_data;
+}
 
 function setMarket({ draft, markets }: RecordSink, trade: PrintedTrade): void {
   const [symbol, base, quote] = [trade.symbol, trade.base_asset, trade.currency].map(textOf);
@@ -51,6 +57,7 @@ function setIdentity(draft: TradeDraft, trade: PrintedTrade): void {
     draft.fillCount = fillCount;
   else draft.malformed = 'its fill_count is not a count';
   if (typeof ordinal !== 'number') return setTradeNumber(draft, textOf(trade.source_sequence));
+  if (ordinal < 0 || ordinal !== (ordinal | 0)) draft.malformed = 'its source_ordinal is not a count';
   const id = textOf(trade.trade_id).slice(`${draft.exchange}-`.length);
   if (identityOf(textOf(trade.message_id)) === Identity.text) {
     draft.textId = id;

@@ -1,12 +1,12 @@
 import { randomInt } from 'node:crypto';
-import { stat } from 'node:fs/promises';
 import { fileBatches, type BatchSizes } from '@tickberg/bronze-job';
-import { tradeFilesAt, type FileHints, type TradeFile } from '@tickberg/exchanges';
+import type { FileHints } from '@tickberg/exchanges';
 import { undosOf, type Lakehouse } from '@tickberg/lakehouse';
 import type { Settings } from '@tickberg/runtime';
-import { silverTable, TickbergError } from '@tickberg/schema';
+import { silverTable, type TickbergError } from '@tickberg/schema';
 import { BULK_BATCH_BYTES, Conveyor } from './conveyor';
 import { summarise, type ImportSummary } from './summary';
+import { findFiles, usableFiles } from './usable-files';
 
 export interface ImportOptions extends FileHints {
   /** The share of the work that is done, from 0 to 1. */
@@ -21,7 +21,7 @@ export interface ImportResult {
   readonly errors: readonly TickbergError[];
 }
 
-/** Takes files through every layer to the candles, with the same jobs that run on a trigger. */
+/** Takes files, folders of them or `-` for standard input through every layer, with the jobs that run on a trigger. */
 export async function importFiles(
   lakehouse: Lakehouse,
   settings: Settings,
@@ -33,18 +33,11 @@ export async function importFiles(
   const errors: TickbergError[] = [];
   const exchanges = new Set<string>();
   const layers = new Conveyor(lakehouse, settings);
-  const sizes = await Promise.all(
-    paths.map((path) =>
-      stat(path).then(
-        ({ size }) => size,
-        () => 0,
-      ),
-    ),
-  );
-  const totalBytes = sizes.reduce((sum, size) => sum + size, 0);
+  const files = await findFiles(paths, errors);
+  const totalBytes = files.reduce((sum, { storedBytes }) => sum + storedBytes, 0);
   layers.expect(totalBytes);
   const batches = fileBatches(
-    usableFiles(paths, options, errors),
+    usableFiles(files, options, errors),
     importMicros,
     options.sizes ?? { batchBytes: BULK_BATCH_BYTES },
   );
@@ -56,7 +49,7 @@ export async function importFiles(
       const { exchange, records, storedBytes } = next.value;
       exchanges.add(exchange);
       [next] = await Promise.all([batches.next(), layers.push(exchange, records, importMicros)]);
-      options.onProgress?.((doneBytes += storedBytes) / totalBytes);
+      if (totalBytes > 0) options.onProgress?.((doneBytes += storedBytes) / totalBytes);
     }
   } finally {
     await batches.return(undefined);
@@ -74,32 +67,4 @@ async function timeAfterUndos(lakehouse: Lakehouse): Promise<number> {
   return silvers
     .flatMap(undosOf)
     .reduce((latest, { untilMicros }) => Math.max(latest, untilMicros), lakehouse.nowMicros());
-}
-
-async function* usableFiles(
-  paths: readonly string[],
-  hints: FileHints,
-  errors: TickbergError[],
-): AsyncGenerator<TradeFile> {
-  const keep = (error: unknown): void => {
-    if (!(error instanceof TickbergError)) throw error;
-    errors.push(error);
-  };
-  for (const path of paths) {
-    for await (const file of tradeFilesAt(path, hints)) {
-      if (file instanceof TickbergError) keep(file);
-      else {
-        yield {
-          ...file,
-          async *blocks(blockBytes) {
-            try {
-              yield* file.blocks(blockBytes);
-            } catch (error) {
-              keep(error);
-            }
-          },
-        };
-      }
-    }
-  }
 }

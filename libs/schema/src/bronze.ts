@@ -1,11 +1,34 @@
+export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
+export type DateOrder = (typeof DATE_ORDERS)[number];
+
+/** How a file writes its numbers and times. With none of these, only what cannot be misread is read. */
+export interface Spelling {
+  /** Where it is given, thousands may be grouped. */
+  readonly decimalMark?: '.' | ',';
+  /** Of a date like 01/02/2024. */
+  readonly dateOrder?: DateOrder;
+  /** Of times that name none: `UTC`, `Europe/Berlin` or `+02:00`. */
+  readonly timezone?: string;
+  /** A time or an id like `1.7672E+12` has lost no digits but zeros. */
+  readonly hasExactExponents?: boolean;
+}
+
 /** What it takes, besides its format, to parse a bronze row alone. The `context` column holds it as JSON. */
-export interface RecordContext {
+export interface RecordContext extends Spelling {
   /** The market of rows that do not name one. */
   readonly symbol?: string;
   /** `BASE/QUOTE` of markets whose own spelling does not show the split. */
   readonly pairs?: readonly string[];
-  /** A CSV file's column names. */
+  /** A CSV file's column names, or the keys of JSON rows. */
   readonly header?: readonly string[];
+  /** Which of the header's names holds each field, in a format that does not fix that. */
+  readonly columns?: Readonly<Record<string, string>>;
+  /** Between a CSV file's fields, when it is not a comma. */
+  readonly delimiter?: string;
+  /** How many lines of its file come before the table. */
+  readonly titleLines?: number;
+  /** Unnumbered trades of one time are in reverse order, and no block ends among them. */
+  readonly isNewestFirst?: boolean;
   /** The line of its file that a block starts on. */
   readonly line?: number;
   /** How deep in a JSON document a block starts. */

@@ -36,7 +36,8 @@ export function parseIsoTime(text: string): number | undefined {
   const part = (index: number): number => Number(match[index] ?? 0);
   const date = new Date(0);
   date.setUTCFullYear(part(1), part(2) - 1, part(3));
-  if (date.getUTCMonth() !== part(2) - 1 || part(4) > 23 || part(5) > 59 || part(6) > 59) return undefined;
+  if (date.getUTCMonth() !== part(2) - 1 || part(4) > 23 || part(5) > 59 || part(6) > 59 || part(9) > 23)
+    return undefined;
   const offsetMinutes = (match[8] === '-' ? -1 : 1) * (part(9) * 60 + part(10));
   const seconds = part(4) * 3600 + (part(5) - offsetMinutes) * 60 + part(6);
   return (

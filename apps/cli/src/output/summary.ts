@@ -37,7 +37,7 @@ export async function printSummary(
       : []),
     ...(replaced > 0 ? [['replaced', replaced, 'held trades that new rows now stand for'] as const] : []),
     ...(otherMessages > 0
-      ? [['skipped', otherMessages, 'headers, log lines and other channels'] as const]
+      ? [['skipped', otherMessages, 'titles, headers, log lines and other channels'] as const]
       : []),
     ...closingLines(openGaps, seconds),
   ]);

@@ -1,9 +1,11 @@
 import type { TradeDraft } from '@tickberg/schema';
-import { setTradeNumber } from '../fields';
-import type { Format, Recognition } from '../format';
+import { setTradeNumber, takerSide } from '../fields';
+import type { Format } from '../format';
 import { csvFormat } from '../layouts/csv';
-import type { CsvRow } from '../layouts/csv-row';
-import { binanceMicros, binanceVenue, setAggregate, setBinanceTime, takerSide } from './fields';
+import type { Shape } from '../layouts/csv-table';
+import type { Description } from '../layouts/table';
+import type { TableRow } from '../layouts/table-row';
+import { binanceMicros, binanceVenue, setAggregate } from './fields';
 
 const SHARED_COLUMNS = {
   price: ['price'],
@@ -14,57 +16,66 @@ const SHARED_COLUMNS = {
 };
 type SharedPlaces = Readonly<Record<keyof typeof SHARED_COLUMNS, number>>;
 
-const TRADE = ['id', 'price', 'quantity', 'quoteQuantity', 'time', 'buyerIsMaker'] as const;
-const AGGREGATE = ['id', 'price', 'quantity', 'firstId', 'lastId', 'time', 'buyerIsMaker'] as const;
+const [ANY, ID, TIME, FLAG] = [/^/, /^\d/, /\d/, /^(true|false)$/i];
 
-export const binanceTradesCsv: Format = csvFormat({
-  name: 'binance-trades-csv',
-  columns: { ...SHARED_COLUMNS, id: ['id', 'tradeid'], quoteQuantity: ['quoteqty'] },
-  optional: ['isBestMatch'],
-  headerless: [
-    { columns: [...TRADE, 'isBestMatch'], row: /^\d+(,[^,]*){3},\d+(,(true|false)){2}$/i },
-    { columns: TRADE, row: /^\d+(,[^,]*){3},\d+,(true|false)$/i },
-  ],
-  describe,
-  read(row, at, { draft }) {
-    readShared(row, at, draft);
-    draft.statedQuoteVolume = row.roughly(at.quoteQuantity);
-    draft.tradeNumber = row.wholeNumber(at.id);
-    if (Number.isNaN(draft.tradeNumber)) setTradeNumber(draft, row.text(at.id));
-    return true;
-  },
-});
-
-export const binanceAggregatesCsv: Format = csvFormat({
-  name: 'binance-aggtrades-csv',
-  columns: { ...SHARED_COLUMNS, id: ['aggtradeid'], firstId: ['firsttradeid'], lastId: ['lasttradeid'] },
-  optional: ['isBestMatch'],
-  headerless: [
-    { columns: [...AGGREGATE, 'isBestMatch'], row: /^\d+(,[^,]*){2}(,\d+){3}(,(true|false)){2}$/i },
-    { columns: AGGREGATE, row: /^\d+(,[^,]*){2}(,\d+){3},(true|false)$/i },
-  ],
-  describe,
-  read(row, at, { draft }) {
-    readShared(row, at, draft);
-    return setAggregate(draft, row.text(at.id), row.text(at.firstId), row.text(at.lastId));
-  },
-});
-
-function describe(at: SharedPlaces): Omit<Recognition, 'score'> {
-  return { exchange: binanceVenue(at.isBestMatch >= 0), namesSymbol: false };
+/** Futures lack the last column. */
+function shapes(idName: string, middle: Shape): Shape[] {
+  const futures: Shape = [
+    [idName, ID],
+    ['price', ANY],
+    ['qty', ANY],
+    ...middle,
+    ['time', TIME],
+    ['isbuyermaker', FLAG],
+  ];
+  return [[...futures, ['isbestmatch', FLAG]], futures];
 }
 
-function readShared(row: CsvRow, at: SharedPlaces, draft: TradeDraft): void {
+export const binanceTradesCsv: Format = csvFormat(
+  'binance-trades-csv',
+  {
+    columns: { ...SHARED_COLUMNS, id: ['id', 'tradeid'], quoteQuantity: ['quoteqty'] },
+    optional: ['isBestMatch'],
+    describe,
+    read(row, at, { draft }) {
+      readShared(row, at, draft);
+      draft.statedQuoteVolume = row.roughly(at.quoteQuantity);
+      draft.tradeNumber = row.wholeNumber(at.id);
+      if (Number.isNaN(draft.tradeNumber)) setTradeNumber(draft, row.id(at.id, draft));
+      return true;
+    },
+  },
+  shapes('id', [['quoteqty', ANY]]),
+);
+
+export const binanceAggregatesCsv: Format = csvFormat(
+  'binance-aggtrades-csv',
+  {
+    columns: { ...SHARED_COLUMNS, id: ['aggtradeid'], firstId: ['firsttradeid'], lastId: ['lasttradeid'] },
+    optional: ['isBestMatch'],
+    describe,
+    read(row, at, { draft }) {
+      readShared(row, at, draft);
+      return setAggregate(draft, row.id(at.id, draft), row.id(at.firstId, draft), row.id(at.lastId, draft));
+    },
+  },
+  shapes('aggtradeid', [
+    ['firsttradeid', ID],
+    ['lasttradeid', ID],
+  ]),
+);
+
+function describe(at: SharedPlaces): Description {
+  return { exchange: binanceVenue(at.isBestMatch >= 0) };
+}
+
+function readShared(row: TableRow, at: SharedPlaces, draft: TradeDraft): void {
   row.decimal(at.price, draft.price);
   row.decimal(at.quantity, draft.quantity);
   draft.timestampMicros = binanceMicros(row.wholeNumber(at.time));
-  if (Number.isNaN(draft.timestampMicros)) setBinanceTime(draft, row.text(at.time));
-  draft.side = takerSide(flag(row, at.buyerIsMaker));
-  if (at.isBestMatch >= 0 && flag(row, at.isBestMatch) === undefined) {
+  if (Number.isNaN(draft.timestampMicros)) row.time(at.time, draft);
+  draft.side = takerSide(row.flag(at.buyerIsMaker));
+  if (at.isBestMatch >= 0 && row.flag(at.isBestMatch) === undefined) {
     draft.malformed = 'its best-match field is neither True nor False';
   }
-}
-
-function flag(row: CsvRow, column: number): boolean | undefined {
-  return row.is(column, 'true') || (row.is(column, 'false') ? false : undefined);
 }

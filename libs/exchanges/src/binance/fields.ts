@@ -1,5 +1,5 @@
-import { Side, type TradeDraft } from '@tickberg/schema';
-import { setAmounts, setTime, setTradeRange, vendorData } from '../fields';
+import type { TradeDraft } from '@tickberg/schema';
+import { setAmounts, setTime, setTradeRange, takerSide, vendorData } from '../fields';
 import { textOf, type JsonObject } from '../json';
 
 /** Futures number their trades apart from spot, so they are another venue. Only spot says "best match". */
@@ -14,11 +14,6 @@ export function binanceMicros(time: number): number {
 
 export function setBinanceTime(draft: TradeDraft, text: string): void {
   setTime(draft, text, () => (/^\d{1,20}$/.test(text) ? binanceMicros(Number(text)) : undefined));
-}
-
-/** When the buyer was the maker, the taker sold. */
-export function takerSide(buyerIsMaker: unknown): Side {
-  return buyerIsMaker === true ? Side.sell : buyerIsMaker === false ? Side.buy : Side.invalid;
 }
 
 /** False for an aggregate that Binance has voided, which stands for no trade. */

@@ -4,6 +4,8 @@ import type { FrameDialect } from '../layouts/frames';
 import { readTradeFrame } from './fast-frame';
 import { binanceVenue, setAggregate, setEventFields } from './fields';
 
+const TRADE_KEYS = ['p', 'q', 'T', 'm'];
+
 export const binanceFrames: FrameDialect = {
   exchange: 'BINANCE',
   tradeMark: /"e"\s*:\s*"(?:trade|aggTrade)"/g,
@@ -18,8 +20,12 @@ export const binanceFrames: FrameDialect = {
     const event = objectOf(objectOf(frame).data ?? frame);
     if (event.e !== 'trade' && event.e !== 'aggTrade') {
       // It must not pass for another channel's message.
-      if (!/@(trade|aggTrade)$/.test(textOf(objectOf(frame).stream))) return false;
-      draft.reset().malformed = 'it is on a stream of trades, but is no trade event';
+      const { stream } = objectOf(frame);
+      const isOnTradeStream = typeof stream === 'string' && /@(trade|aggTrade)$/.test(stream);
+      if (!isOnTradeStream && (Boolean(event.e) || !TRADE_KEYS.every((key) => key in event))) return false;
+      draft.reset().malformed = isOnTradeStream
+        ? 'it is on a stream of trades, but is no trade event'
+        : 'it has the fields of a trade, but names no event';
       emit();
       return true;
     }

@@ -1,8 +1,8 @@
-import { setAmounts, setTradeNumber } from '../fields';
+import { setAmounts, setTradeNumber, takerSide } from '../fields';
 import type { Format } from '../format';
 import { objectOf, textOf } from '../json';
 import { jsonRowsFormat } from '../layouts/json-rows';
-import { binanceVenue, setAggregate, setBinanceTime, setEventFields, takerSide } from './fields';
+import { binanceVenue, setAggregate, setBinanceTime, setEventFields } from './fields';
 
 /** Replies of `trades`, `historicalTrades` and `aggTrades`. */
 export const binanceRest: Format = jsonRowsFormat({

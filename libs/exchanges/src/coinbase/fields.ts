@@ -1,5 +1,5 @@
-import { parseIsoTime, Side, type TradeDraft } from '@tickberg/schema';
-import { setAmounts, setTime, setTradeNumber, sideOf, vendorData } from '../fields';
+import { parseIsoTime, type TradeDraft } from '@tickberg/schema';
+import { opposite, setAmounts, setTime, setTradeNumber, sideOf, vendorData } from '../fields';
 import { textOf, type JsonObject } from '../json';
 
 /** A match from the socket or a row from REST. Coinbase gives the maker's side. */
@@ -7,8 +7,7 @@ export function setFromMatch(draft: TradeDraft, match: JsonObject): void {
   setAmounts(draft, textOf(match.price), textOf(match.size));
   setTime(draft, textOf(match.time), parseIsoTime);
   setTradeNumber(draft, textOf(match.trade_id));
-  const maker = sideOf(textOf(match.side));
-  draft.side = maker === Side.buy ? Side.sell : maker === Side.sell ? Side.buy : maker;
+  draft.side = opposite(sideOf(textOf(match.side)));
   draft.vendorData = vendorData({
     sequence: textOf(match.sequence),
     maker_order_id: textOf(match.maker_order_id),

@@ -1,8 +1,9 @@
-import { TickbergError, type RecordContext } from '@tickberg/schema';
+import type { RecordContext } from '@tickberg/schema';
 import type { Format } from '../format';
 import { countNewlines } from '../layouts/lines';
-
-const MAX_RECORD_BYTES = 64 << 20;
+import { MAX_LINE_BYTES } from '../limits';
+import { lineTooLong } from './line-limit';
+import { cutBetweenTimes } from './newest-first';
 
 export interface Block {
   readonly bytes: Buffer;
@@ -30,17 +31,14 @@ export async function* blocksOf(
     pendingBytes += chunk.length;
     while (pendingBytes > windowBytes) {
       const bytes = pending[0].length >= windowBytes ? pending[0] : Buffer.concat(pending, windowBytes);
-      const cut = format.cut(bytes.subarray(0, windowBytes), context);
+      const window = bytes.subarray(0, windowBytes);
+      const keepsTimes = context.isNewestFirst === true && windowBytes < MAX_LINE_BYTES;
+      const cut = keepsTimes ? cutBetweenTimes(format, window, context) : format.cut(window, context);
       const lineCount = countNewlines(bytes, 0, cut.end);
       if (cut.end > 0)
         yield { bytes: bytes.subarray(0, cut.end), offset, lineCount, context: { ...context, line } };
-      else if (windowBytes >= MAX_RECORD_BYTES) {
-        throw new TickbergError(
-          'input',
-          `line ${line} is longer than the limit of ${MAX_RECORD_BYTES >> 20} MB`,
-        );
-      }
-      windowBytes = cut.end > 0 ? blockBytes : 2 * windowBytes;
+      else if (windowBytes > MAX_LINE_BYTES) throw lineTooLong(`the record on line ${line}`);
+      windowBytes = cut.end > 0 ? blockBytes : Math.min(2 * windowBytes, MAX_LINE_BYTES + 1);
       context = cut.context;
       offset += cut.end;
       line += lineCount;

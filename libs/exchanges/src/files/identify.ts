@@ -1,72 +1,131 @@
 import { spellMarket, TickbergError, type RecordContext } from '@tickberg/schema';
-import { collect } from '../collect';
+import { collect, type Parsed } from '../collect';
 import type { Format, Recognition } from '../format';
-import { DIALECTS, FORMATS } from '../formats';
+import { DIALECTS, OPEN_FORMATS, VENUE_FORMATS } from '../formats';
+import type { FileHints, Sample } from '../sample';
 import { marketInName } from './file-name';
+import { areNewestFirst } from './newest-first';
+import { whyUnknown } from './why-unknown';
 
-/** What `--exchange` and `--symbol` said: a venue as the tables name it, and any spelling of a market. */
-export interface FileHints {
-  readonly exchange?: string | undefined;
-  readonly symbol?: string | undefined;
-}
+/** So much is read to see what kind of trades a file has, and so much to see their order. */
+const TRIAL_BYTES = 16 << 10;
+const ORDER_BYTES = 256 << 10;
+/** Among so few trades, this many markets suggest that there is no end to them. */
+const MANY_MARKETS = 40;
 
 export interface Identity {
   readonly format: Format;
+  /** That of its first trade, if it may have several. */
   readonly exchange: string;
   readonly context: RecordContext;
+  readonly mayMixVenues: boolean;
+  /** Whether its start leaves open that it holds no trades at all, or too many markets. */
+  readonly isInDoubt: boolean;
 }
 
-const KNOWN_FILES =
-  'Binance archives, Kraken and Tardis CSV, and socket captures and REST replies of Binance, Kraken and Coinbase';
-
-/** Tells a file's format, venue and symbol from its first bytes and its names. */
-export function identify(
-  head: Buffer,
-  isWhole: boolean,
-  names: readonly string[],
-  hints: FileHints,
-): Identity {
-  const text = head.toString().replace(/^\uFEFF/, '');
-  if (isWhole && /^\s*(\[\s*\]\s*)?$/.test(text)) throw new TickbergError('input', 'it is empty');
-  if (head.subarray(0, 1024).includes(0)) {
-    throw new TickbergError('input', 'it is not UTF-8 text, gzip or zip; if it is UTF-16, save it as UTF-8');
-  }
-  const best = FORMATS.flatMap((format) => {
-    const recognition = format.recognise(text);
-    return recognition === undefined ? [] : [{ format, recognition }];
-  })
-    .sort((a, b) => b.recognition.score - a.recognition.score)
-    .at(0);
-  if (best === undefined) throw new TickbergError('input', whyUnknown(text));
-  const { format, recognition } = best;
+/** Tells a file's format, venue, symbol and spelling from its start and its names. */
+export function identify(sample: Sample, names: readonly string[]): Identity {
+  const { hints } = sample;
+  const { format, recognition } = recognise(sample);
+  if (recognition.refusal !== undefined) throw new TickbergError('input', recognition.refusal);
   const exchange = venueOf(recognition, hints);
-  if (isWhole && !holdsTrades(head, format, recognition))
-    throw new TickbergError('input', 'it holds no trades');
-  const symbol = hints.symbol ?? (recognition.namesSymbol ? undefined : symbolInNames(names, exchange));
+  const spelled = recognition.context?.();
+  const trial = (bytes: number): Parsed => {
+    const context = { ...spelled, line: 1 };
+    const start = sample.bytes.subarray(0, bytes);
+    return collect(
+      format,
+      start.subarray(0, start.length < bytes ? bytes : format.cut(start, context).end),
+      context,
+      exchange,
+    );
+  };
+  const first = trial(TRIAL_BYTES);
+  const isOpen = OPEN_FORMATS.includes(format);
+  if (isOpen) refuseIfMisunderstood(first);
+  const hasNoRecords = first.trades.length + first.unreadable.length === 0;
+  const symbol =
+    hints.symbol ??
+    (recognition.namesSymbol || (hasNoRecords && sample.bytes.length < TRIAL_BYTES)
+      ? undefined
+      : symbolInNames(names, exchange));
   const market = recognition.namesSymbol
     ? { pairs: symbol === undefined ? undefined : [symbol] }
     : { symbol };
-  return { format, exchange, context: { ...recognition.context, ...market } };
+  const isNewestFirst =
+    first.trades.some(({ tradeNumber }) => Number.isNaN(tradeNumber)) &&
+    areNewestFirst(trial(ORDER_BYTES).trades);
+  return {
+    format,
+    exchange,
+    context: { ...spelled, ...market, ...(isNewestFirst && { isNewestFirst }) },
+    mayMixVenues: isOpen && recognition.namesExchange === true,
+    isInDoubt:
+      first.trades.length === 0 || new Set(first.trades.map((trade) => trade.symbol)).size >= MANY_MARKETS,
+  };
 }
 
-function whyUnknown(text: string): string {
-  const [firstLine] = text.slice(0, 4096).split('\n');
-  if (/\r./.test(firstLine)) return 'its lines end in a carriage return alone. Save it with LF or CRLF';
-  if (/^[^{[]*([;\t]).*\1/.test(firstLine))
-    return 'its fields are separated by semicolons or tabs. Save it as CSV with commas and decimal points';
-  return `its format is unknown. tickberg reads ${KNOWN_FILES}`;
+/** A venue's own format wins, unless all that speaks for it is messages other than trades. */
+function recognise(sample: Sample): { format: Format; recognition: Recognition } {
+  const among = (formats: readonly Format[]): { format: Format; recognition: Recognition }[] =>
+    formats.flatMap((format) => {
+      const recognition = format.recognise(sample);
+      return recognition === undefined ? [] : [{ format, recognition }];
+    });
+  const ofVenue = among(VENUE_FORMATS)
+    .sort((a, b) => b.recognition.score - a.recognition.score)
+    .at(0);
+  const best =
+    ofVenue !== undefined && ofVenue.recognition.score >= 1
+      ? ofVenue
+      : (among(OPEN_FORMATS).at(0) ?? ofVenue);
+  if (best === undefined) throw new TickbergError('input', whyUnknown(sample));
+  return best;
 }
 
 /** A flag may name a sibling venue that shares the layout, but not one that the content rules out. */
 function venueOf({ exchange, namesExchange }: Recognition, hints: FileHints): string {
+  if (exchange === undefined) {
+    if (hints.exchange !== undefined) return hints.exchange;
+    throw new TickbergError(
+      'input',
+      'its rows do not say which venue they are from. Give --exchange, such as --exchange bitstamp',
+    );
+  }
   if (hints.exchange === undefined || hints.exchange === exchange) return exchange;
   const isOtherVenue = DIALECTS.some(
     (dialect) => dialect.exchange === hints.exchange && !exchange.startsWith(dialect.exchange),
   );
-  if (namesExchange === true || isOtherVenue) {
-    throw new TickbergError('input', `it holds trades of ${exchange}, but --exchange says ${hints.exchange}`);
-  }
+  if (namesExchange === true || isOtherVenue) throw otherVenue(exchange, hints.exchange);
   return hints.exchange;
+}
+
+export function otherVenue(held: string, flagged: string): TickbergError {
+  return new TickbergError('input', `it holds trades of ${held}, but --exchange says ${flagged}`);
+}
+
+/** Where columns were picked by their names, rows that are all bad mean a wrong pick, and not a job for the DLQ. */
+function refuseIfMisunderstood({ trades, unreadable }: Parsed): void {
+  const faults = trades.map(({ line, price, quantity, side, timestampMicros }) => {
+    const field = Object.entries({
+      price: !/^\d/.test(price) && price !== 'does-not-fit',
+      quantity: !/^\d/.test(quantity) && quantity !== 'does-not-fit',
+      time: Number.isNaN(timestampMicros),
+      side: side === undefined,
+    }).find(([, isBad]) => isBad)?.[0];
+    return (
+      field && {
+        line,
+        detail: `its ${field} is none. If another column holds that, give --map ${field}=COLUMN`,
+      }
+    );
+  });
+  const first = faults.at(0) ?? unreadable.at(0);
+  if (first && faults.every(Boolean))
+    throw new TickbergError(
+      'input',
+      `none of its first rows is a trade. On line ${first.line}, ${first.detail}`,
+    );
 }
 
 function symbolInNames(names: readonly string[], exchange: string): string {
@@ -79,9 +138,4 @@ function symbolInNames(names: readonly string[], exchange: string): string {
     'input',
     'neither its rows nor its name say which market it is. Give --symbol, such as --symbol BTC/USD',
   );
-}
-
-function holdsTrades(bytes: Buffer, format: Format, { context, exchange }: Recognition): boolean {
-  const { trades, unreadable } = collect(format, bytes, { ...context, line: 1 }, exchange);
-  return trades.length + unreadable.length > 0;
 }

@@ -1,146 +1,140 @@
 import { createReadStream } from 'node:fs';
-import { open, stat } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { pipeline } from 'node:stream';
-import { promisify } from 'node:util';
-import { crc32, createGunzip, createInflateRaw } from 'node:zlib';
+import { createGunzip } from 'node:zlib';
 import { TickbergError } from '@tickberg/schema';
-import yauzl from 'yauzl';
+import { MAX_ARCHIVE_DEPTH, MAX_PARQUET_RATIO } from '../limits';
+import { Allowance } from './allowance';
+import { CHUNK_BYTES, contentOf, firstBytes, withCopy, type Content, type DiskFile } from './content';
+import { asPlainText } from './encoding';
+import { orDamaged, refusal } from './refusal';
+import { withZipEntries, type ZipEntry } from './zip';
 
-const CHUNK_BYTES = 1 << 20;
-/** Several blocks, so that most of them are views of a chunk and not copies. */
-const PLAIN_CHUNK_BYTES = 8 << 20;
-const DEFLATED = 8;
-const NOT_DATA = /\/$|^__MACOSX\/|(^|\/)(\.DS_Store|MANIFEST\.json)$|\.CHECKSUM$/;
+const STANDARD_INPUT = '-';
+const HEAD_BYTES = 64 << 10;
 
-/** A plain file, a gzip file's content, or one file in a zip. */
-export interface Member {
+/** By their first bytes, in hexadecimal. */
+const PACKINGS = {
+  gzip: /^1f8b/,
+  zstd: /^(28b52ffd|5.2a4d18)/,
+  zip: /^504b0[35]0[46]/,
+  parquet: /^50415231/,
+  arrow: /^(4152524f5731|ffffffff)/,
+};
+const UNREAD_PACKINGS = {
+  'packed with bzip2. Unpack it first': /^425a683.314159/,
+  'packed with xz. Unpack it first': /^fd377a585a00/,
+  'packed with LZ4. Unpack it first': /^04224d18/,
+  'a 7z or RAR archive. Unpack it first': /^(377abcaf271c|526172211a07)/,
+  'a tar archive. Unpack it, and import the folder': /^.{514}7573746172(00|20)/,
+  'a spreadsheet. Import the file that it was made from, or save it as CSV': /^d0cf11e0/,
+};
+
+interface Named {
   /** For messages. */
   readonly label: string;
-  /** Its own name first, then its archive's. */
+  /** Its own name first, then those of the archives that it is in. */
   readonly names: readonly string[];
-  readonly packing: 'plain' | 'gzip' | 'zip';
+  /** Its share of the file on disk. */
   readonly storedBytes: number;
-  /** The content from the start, each time. With `isFleeting`, a chunk may be overwritten once the next is asked for. */
-  read(isFleeting?: boolean): AsyncIterable<Buffer>;
 }
 
-/** Goes by content, not by extension. A zip stays open until the iteration ends. */
-export async function* membersOf(path: string): AsyncGenerator<Member> {
-  const status = await stat(path);
-  if (!status.isFile())
-    throw new TickbergError('input', `it is ${status.isDirectory() ? 'a folder' : 'not a regular file'}`);
-  if (status.size === 0) throw new TickbergError('input', 'it is empty');
-  const magic = await firstBytes(path);
-  if (magic.startsWith('504b')) {
-    yield* zipMembers(path);
-    return;
-  }
-  // A recorder may still be appending, and every pass must see the same bytes.
-  const { size } = status;
-  const file = { label: path, names: [basename(path)], storedBytes: size };
-  if (!magic.startsWith('1f8b'))
-    yield { ...file, packing: 'plain', read: (isFleeting) => readPlain(path, size, isFleeting === true) };
-  else {
-    // An error reaches the reader through the last stream.
-    const read = (): AsyncIterable<Buffer> =>
-      pipeline(
-        createReadStream(path, { end: size - 1, highWaterMark: CHUNK_BYTES }),
-        createGunzip({ chunkSize: CHUNK_BYTES }),
-        () => undefined,
+/** The text of a file, or of one file in an archive. Parquet and Arrow are given as CSV. */
+export interface Member extends Named {
+  readonly content: Content;
+}
+
+type Members = AsyncGenerator<Member | TickbergError>;
+
+/** Goes by content, not by extension. A member can be read until the next is asked for. */
+export async function* membersOf(path: string): Members {
+  const isInput = path === STANDARD_INPUT;
+  const [label, name] = isInput ? ['standard input', 'stdin'] : [path, basename(path)];
+  const unpackFile = (file: DiskFile): Members =>
+    unpack({ label, names: [name], storedBytes: file.size }, contentOf(file), new Allowance(file.size), 0);
+  try {
+    const status = isInput ? undefined : await stat(path);
+    if (status?.isFile() === true) yield* unpackFile({ path, size: status.size });
+    else if (status === undefined || status.isFIFO() || status.isSocket() || path === '/dev/stdin') {
+      const isStdin = status === undefined || path === '/dev/stdin';
+      yield* withCopy(isStdin ? process.stdin : createReadStream(path), unpackFile);
+    } else
+      throw new TickbergError(
+        'input',
+        `it is ${status.isDirectory() ? 'a link to a folder' : 'not a regular file'}`,
       );
-    yield { ...file, packing: 'gzip', read };
-  }
-}
-
-/** It reads one chunk ahead. */
-async function* readPlain(path: string, size: number, isFleeting: boolean): AsyncGenerator<Buffer> {
-  const file = await open(path);
-  const chunkBytes = isFleeting ? CHUNK_BYTES : PLAIN_CHUNK_BYTES;
-  const spares: Buffer[] = [];
-  const readAt = async (position: number): Promise<Buffer> => {
-    const length = Math.min(chunkBytes, size - position);
-    const { buffer, bytesRead } = await file.read(
-      spares.pop() ?? Buffer.allocUnsafe(length),
-      0,
-      length,
-      position,
-    );
-    if (bytesRead < length) throw new TickbergError('input', 'it has become shorter while it was being read');
-    return buffer.subarray(0, length);
-  };
-  let ahead = readAt(0);
-  try {
-    for (let position = 0; position < size;) {
-      const chunk = await ahead;
-      position += chunk.length;
-      if (position < size) (ahead = readAt(position)).catch(() => undefined);
-      yield chunk;
-      if (isFleeting) spares.push(chunk);
-    }
-  } finally {
-    await file.close();
-  }
-}
-
-async function firstBytes(path: string): Promise<string> {
-  const file = await open(path);
-  const { buffer } = await file.read(Buffer.alloc(2), 0, 2, 0).finally(() => file.close());
-  return buffer.toString('hex');
-}
-
-async function* zipMembers(path: string): AsyncGenerator<Member> {
-  let zip: yauzl.ZipFile | undefined;
-  let entries: yauzl.Entry[];
-  try {
-    zip = await promisify<string, yauzl.Options, yauzl.ZipFile>(yauzl.open)(path, { autoClose: false });
-    entries = (await entriesOf(zip)).filter(({ fileName }) => !NOT_DATA.test(fileName));
   } catch (error) {
-    zip?.close();
-    throw new TickbergError('input', 'the zip is cut off or damaged: its directory cannot be read', error);
+    yield refusal(label, error);
   }
-  try {
-    if (entries.length === 0) throw new TickbergError('input', 'the zip is empty');
-    for (const entry of entries) {
-      if (entry.isEncrypted()) throw new TickbergError('input', 'the zip is encrypted');
-      yield {
-        label: entries.length === 1 ? path : `${path} (${entry.fileName})`,
-        names: [basename(entry.fileName), basename(path)],
-        packing: 'zip',
-        storedBytes: entry.compressedSize,
-        read: readEntry.bind(undefined, zip, entry),
-      };
+}
+
+async function* unpack(named: Named, content: Content, allowance: Allowance, depth: number): Members {
+  const head = await firstBytes(content, HEAD_BYTES);
+  const kindAmong = <Kind extends string>(kinds: Record<Kind, RegExp>): Kind | undefined =>
+    (Object.keys(kinds) as Kind[]).find((kind) => kinds[kind].test(head.toString('hex', 0, 300)));
+  const [packing, unread] = [kindAmong(PACKINGS), kindAmong(UNREAD_PACKINGS)];
+  if (unread !== undefined) throw new TickbergError('input', `it is ${unread}`);
+  if (packing === undefined) return yield { ...named, content: asPlainText(content, head) };
+  if (depth === MAX_ARCHIVE_DEPTH)
+    throw new TickbergError('input', `its archives are nested deeper than the limit of ${MAX_ARCHIVE_DEPTH}`);
+  if (packing === 'gzip' || packing === 'zstd') {
+    const inflate = packing === 'gzip' ? gunzip : (await import('./zstd')).unzstd;
+    const unpacked = { read: () => orDamaged(packing, inflate(smallChunksOf(content))) };
+    return yield* unpack(named, allowance.metered(unpacked), allowance, depth + 1);
+  }
+  const use = ({ path }: DiskFile): Members =>
+    packing === 'zip'
+      ? withZipEntries(path, (entries) => unpackEntries(named, entries, allowance, depth + 1))
+      : asCsv(named, packing, path, allowance);
+  yield* content.file === undefined ? withCopy(content.read(), use) : use(content.file);
+}
+
+function smallChunksOf(content: Content): AsyncIterable<Buffer> {
+  const { file } = content;
+  return file === undefined
+    ? content.read()
+    : createReadStream(file.path, { end: file.size - 1, highWaterMark: CHUNK_BYTES });
+}
+
+/** An error reaches the reader through the last stream. */
+function gunzip(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+  return pipeline(chunks, createGunzip({ chunkSize: CHUNK_BYTES }), () => undefined);
+}
+
+async function* unpackEntries(
+  zip: Named,
+  entries: readonly ZipEntry[],
+  allowance: Allowance,
+  depth: number,
+): Members {
+  allowance.check(entries.reduce((sum, { contentBytes }) => sum + contentBytes, 0));
+  const allStoredBytes = entries.reduce((sum, { storedBytes }) => sum + storedBytes, 0);
+  for (const entry of entries) {
+    const named = {
+      label: entries.length === 1 ? zip.label : `${zip.label} (${entry.name})`,
+      names: [basename(entry.name), ...zip.names],
+      storedBytes: (zip.storedBytes * entry.storedBytes) / allStoredBytes,
+    };
+    try {
+      yield* unpack(named, allowance.metered(entry), allowance, depth);
+    } catch (error) {
+      yield refusal(named.label, error);
     }
-  } finally {
-    zip.close();
   }
 }
 
-function entriesOf(zip: yauzl.ZipFile): Promise<yauzl.Entry[]> {
-  const entries: yauzl.Entry[] = [];
-  return new Promise((resolve, reject) => {
-    zip.on('entry', (entry: yauzl.Entry) => entries.push(entry));
-    zip.on('end', () => resolve(entries));
-    zip.on('error', reject);
-  });
-}
-
-/** yauzl checks no checksum, and would inflate in pieces so small that the trips to the thread pool cost more than the work. */
-async function* readEntry(zip: yauzl.ZipFile, entry: yauzl.Entry): AsyncGenerator<Buffer> {
-  const isDeflated = entry.compressionMethod === DEFLATED;
-  const open = promisify<yauzl.Entry, yauzl.ZipFileOptions, NodeJS.ReadableStream>(
-    zip.openReadStream.bind(zip),
-  );
-  const stored = await open(entry, { decodeFileData: !isDeflated });
-  const stream = isDeflated
-    ? pipeline(stored, createInflateRaw({ chunkSize: CHUNK_BYTES }), () => undefined)
-    : stored;
-  let [checksum, size] = [0, 0];
-  for await (const chunk of stream as AsyncIterable<Buffer>) {
-    if ((size += chunk.length) > entry.uncompressedSize)
-      throw new Error('more content than its directory says');
-    checksum = crc32(chunk, checksum);
-    yield chunk;
-  }
-  if (checksum !== entry.crc32) throw new Error('wrong checksum');
+/** It is written out once, because it is read several times and is slow to make. */
+async function* asCsv(
+  named: Named,
+  packing: 'parquet' | 'arrow',
+  path: string,
+  allowance: Allowance,
+): Members {
+  const [name, convert] =
+    packing === 'parquet'
+      ? ['Parquet file', (await import('./parquet')).parquetAsCsv]
+      : ['Arrow file', (await import('./arrow')).arrowAsCsv];
+  const csv = allowance.metered({ read: () => orDamaged(name, convert(path)) }, MAX_PARQUET_RATIO);
+  yield* withCopy(csv.read(), (file) => [{ ...named, content: contentOf(file) }]);
 }

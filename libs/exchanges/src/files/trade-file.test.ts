@@ -1,34 +1,11 @@
-import { buffer } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { Scratch } from '@tickberg/testkit';
-import { ZipFile } from 'yazl';
-import { collect } from '../collect';
-import { formatNamed } from '../formats';
-import { tradeFilesAt } from './trade-file';
+import { readTrades, zipOf } from './test-read';
 
 const scratch = new Scratch();
 afterAll(() => scratch.remove());
 
-async function read(name, content, hints = {}, blockBytes = 64) {
-  const all = { trades: [], unreadable: [] };
-  for await (const file of tradeFilesAt(scratch.file(name, content), hints)) {
-    if (file instanceof Error) throw file;
-    for await (const { bytes, context } of file.blocks(blockBytes)) {
-      const { trades, unreadable } = collect(formatNamed(file.format), bytes, context, file.exchange);
-      all.trades.push(...trades.map((trade) => ({ exchange: file.exchange, ...trade })));
-      all.unreadable.push(...unreadable);
-    }
-  }
-  return all;
-}
-
-function zipOf(files) {
-  const zip = new ZipFile();
-  for (const [name, text] of Object.entries(files))
-    zip.addBuffer(Buffer.from(text), name, { compress: false });
-  zip.end();
-  return buffer(zip.outputStream);
-}
+const read = (name, content, ...rest) => readTrades(scratch.file(name, content), ...rest);
 
 const TRADE = {
   price: '0.00000001',
@@ -153,12 +130,15 @@ describe('a file that cannot be used is named, with the cause', () => {
   test.each([
     ['is empty', () => ''],
     ['is empty', () => gzipSync('\n')],
-    ['format is unknown', () => 'open_time,open,high,low,close,volume\n1735689600,1,2,1,2,30\n'],
-    ['format is unknown', () => 'time,amount,price\n1735689600,1,2\n'],
+    ['format is unknown', () => 'Dear desk,\nthe trades follow tomorrow.\n'],
+    ['Give --exchange', () => 'time,amount,price\n1735689600,1,2\n'],
     ['holds no trades', () => 'id,price,qty,quote_qty,time,is_buyer_maker\n'],
-    ['not UTF-8 text', () => Buffer.from(SPOT_ROW, 'utf16le')],
-    ['semicolons or tabs', () => SPOT_ROW.replaceAll(',', ';')],
-    ['carriage return', () => SPOT_ROW.repeat(2).replaceAll('\n', '\r')],
+    ['is not text', () => Buffer.from('89504e470d0a1a0a0000000d', 'hex')],
+    ['xz. Unpack it first', () => Buffer.from('fd377a585a000004', 'hex')],
+    ['tar archive', () => `${'a.csv'.padEnd(257, '\0')}ustar\0`],
+    ['is a spreadsheet', () => zipOf({ 'xl/workbook.xml': '<workbook/>' })],
+    ['Parquet file is cut off', () => 'PAR1 and no more'],
+    ['Arrow file is cut off', () => 'ARROW1\0\0 and no more'],
     ['Give --symbol', () => SPOT_ROW],
     ['gzip is cut off', () => gzipSync(SPOT_ROW.repeat(99)).subarray(0, -9)],
     ['zip is cut off', async () => (await zipOf({ 'a.csv': SPOT_ROW })).subarray(0, -30)],

@@ -1,12 +1,5 @@
-import {
-  conditionOf,
-  secondsOrIso,
-  setAmounts,
-  setTime,
-  setTradeNumber,
-  sideOf,
-  vendorData,
-} from '../fields';
+import { parseEpochTime, parseIsoTime } from '@tickberg/schema';
+import { conditionOf, setAmounts, setTime, setTradeNumber, sideOf, vendorData } from '../fields';
 import type { RecordSink } from '../format';
 import { textOf } from '../json';
 
@@ -15,7 +8,7 @@ export function setFromArray({ draft }: RecordSink, row: readonly unknown[]): vo
   const [price = '', quantity = '', time = '', side = '', orderType = '', misc = '', id = ''] =
     row.map(textOf);
   setAmounts(draft, price, quantity);
-  setTime(draft, time, secondsOrIso);
+  setTime(draft, time, (text) => parseEpochTime(text, 6) ?? parseIsoTime(text));
   setTradeNumber(draft, id);
   draft.needsId = row.length > 6;
   draft.side = sideOf(side);

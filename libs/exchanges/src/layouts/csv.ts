@@ -1,101 +1,161 @@
 import type { RecordContext } from '@tickberg/schema';
-import { unreadable, type Format, type Recognition, type RecordSink } from '../format';
-import { CsvRow } from './csv-row';
-import { cutAtLine, forEachLine, isSpace } from './lines';
+import { unreadable, type Format, type RecordSink } from '../format';
+import { MAX_RECORD_BYTES, TOO_LARGE } from '../limits';
+import { Byte } from './byte';
+import { forEachCsvRecord } from './csv-records';
+import { csvTables, isNames, type Shape } from './csv-table';
+import { forEachLine, isSpace } from './lines';
+import { placesOf, plainName, recogniseTable, type TableLayout } from './table';
+import { TableRow } from './table-row';
 
-const SAMPLED_LINES = 100;
-const MAX_SAMPLED_LINE_LENGTH = 4096;
+const COMMENT = /^(#(\s|$)|```)/;
 
-export interface CsvLayout<Name extends string> {
-  readonly name: string;
-  /** Each column's names in a header: lower case, letters and digits only. */
-  readonly columns: Readonly<Record<Name, readonly string[]>>;
-  readonly optional?: readonly NoInfer<Name>[];
-  /** For files without a header: the columns in order, and a pattern for a row joined by commas. */
-  readonly headerless?: readonly { readonly columns: readonly NoInfer<Name>[]; readonly row: RegExp }[];
-  /** Says whose file it is. `at` gives each column's place, or -1. */
-  describe(
-    at: Readonly<Record<NoInfer<Name>, number>>,
-    rows: readonly string[][],
-  ): Omit<Recognition, 'score'> | undefined;
-  /** Fills the sink's draft. False when the row is no trade. */
-  read(row: CsvRow, at: Readonly<Record<Name, number>>, sink: RecordSink): boolean;
-}
-
-export function csvFormat<Name extends string>(layout: CsvLayout<Name>): Format {
+/** `shapes` are those of its files that have no header. */
+export function csvFormat<Field extends string>(
+  name: string,
+  layout: TableLayout<Field>,
+  shapes: readonly Shape[] = [],
+): Format {
   return {
-    name: layout.name,
-    cut: cutAtLine,
-    recognise: (sample) => recognise(layout, sample),
-    decode: (bytes, context, sink) => {
-      decode(layout, bytes, context, sink);
+    name,
+    isByLine: true,
+    recognise(sample) {
+      for (const table of csvTables(sample, shapes).sort((a, b) => b.score - a.score)) {
+        const recognition = recogniseTable(layout, table, sample.hints);
+        if (recognition !== undefined) return recognition;
+      }
+      return undefined;
     },
+    cut: (bytes, context) => cut(layout, bytes, context),
+    decode: (bytes, context, sink) => decode(layout, bytes, context, sink),
   };
 }
 
-function recognise<Name extends string>(layout: CsvLayout<Name>, text: string): Recognition | undefined {
-  const row = new CsvRow();
-  const rows = text.split('\n', SAMPLED_LINES).flatMap((line) => {
-    const bytes = Buffer.from(line.slice(0, MAX_SAMPLED_LINE_LENGTH));
-    return row.read(bytes, 0, bytes.length) ? [row.texts()] : [];
-  });
-  const named = rows.map((cells) => cells.map(plainName)).find((names) => hasEveryColumn(layout, names));
-  const candidates = (layout.headerless ?? []).map(({ columns, row: pattern }) => ({
-    header: columns.map((name) => layout.columns[name][0]),
-    score: rows.filter((cells) => pattern.test(cells.join())).length,
-  }));
-  // Rows under a header that we do not know may look right and mean something else.
-  const isForeign = (header: readonly string[]): boolean =>
-    rows[0].length === header.length && rows[0].every((cell) => /^\p{L}/u.test(cell));
-  const best = named
-    ? { header: named, score: SAMPLED_LINES + named.length }
-    : candidates
-        .filter(({ header, score }) => score > 0 && !isForeign(header))
-        .sort((a, b) => b.score - a.score)[0];
-  if (best === undefined) return undefined;
-  const description = layout.describe(placesOf(layout, best.header), rows);
-  return description && { ...description, score: best.score, context: { header: best.header } };
-}
-
-function decode<Name extends string>(
-  layout: CsvLayout<Name>,
+function decode<Field extends string>(
+  layout: TableLayout<Field>,
   bytes: Buffer,
-  context: RecordContext,
+  firstContext: RecordContext,
   sink: RecordSink,
 ): void {
-  const { header = [], symbol = '' } = context;
-  const at = placesOf(layout, header);
-  const row = new CsvRow();
-  const lastLineIsCut = context.isCut === true || endsInsideLastField(bytes);
-  const isHeaderOrEmpty = (): boolean =>
-    row.texts().every((cell, column) => cell === '' || plainName(cell) === header[column]);
-  sink.draft.receivedMicros = NaN;
-  sink.markets.setFromText(sink.draft, symbol);
-  forEachLine(bytes, context.line ?? 1, (start, end, line) => {
+  const { symbol = '', titleLines = 0, delimiter, line: firstLine = 1 } = firstContext;
+  let context = firstContext;
+  let at = placesOf(layout, context);
+  let width = context.header?.length ?? 0;
+  const row = new TableRow(context);
+  const lastLineIsCut = context.isCut === true || endsInsideLastField(bytes, context);
+
+  /** For a line that is no clean trade. With no `fault`, the draft has what is wrong with it. */
+  const settle = (start: number, end: number, isSplit: boolean, fault: string | undefined): void => {
+    const next = isSplit ? underHeader(layout, row, context) : undefined;
+    if (next !== undefined) [context, at, width] = [next, placesOf(layout, next), next.header?.length ?? 0];
+    const isEmpty = isSplit && row.texts().every((cell) => cell === '');
+    if (
+      next !== undefined ||
+      isEmpty ||
+      COMMENT.test(bytes.toString('latin1', start, Math.min(start + 3, end)))
+    )
+      sink.nonTrade();
+    else if (fault === undefined) sink.trade();
+    else unreadable(sink, fault);
+  };
+  const visit = (start: number, end: number, line: number): void => {
     const isCut = end === bytes.length && lastLineIsCut;
     sink.begin(start, end, line, isCut ? { ...context, isCut } : context);
-    sink.draft.reset();
-    if (!row.read(bytes, start, end)) unreadable(sink, 'its quotes do not match');
-    else if (row.count !== header.length)
-      unreadable(sink, `it has ${row.count} fields where ${header.length} are expected`);
-    else if (isCut) unreadable(sink, 'the file ends inside its last field');
-    else if (!layout.read(row, at, sink) || (sink.draft.price.problem !== undefined && isHeaderOrEmpty()))
-      sink.nonTrade();
-    else sink.trade();
-  });
+    sink.draft.reset().receivedMicros = NaN;
+    if (line <= titleLines) sink.nonTrade();
+    else if (end - start > MAX_RECORD_BYTES) unreadable(sink, TOO_LARGE);
+    else if (!row.read(bytes, start, end)) settle(start, end, false, 'its quotes do not match');
+    else if (row.count !== width)
+      settle(start, end, true, `it has ${row.count} fields where ${width} are expected`);
+    else if (isCut) settle(start, end, true, 'the file ends inside its last field');
+    else {
+      if (at.symbol >= 0)
+        sink.markets.setFromBytes(sink.draft, row.bytes, row.starts[at.symbol], row.ends[at.symbol]);
+      if (!layout.read(row, at, sink)) sink.nonTrade();
+      else if (sink.draft.price.problem === undefined) sink.trade();
+      else settle(start, end, true, undefined);
+    }
+  };
+  const isRow = (start: number, end: number): boolean =>
+    end - start <= MAX_RECORD_BYTES && row.read(bytes, start, end) && row.count === width;
+  sink.markets.setFromText(sink.draft, symbol);
+  forEachCsvRecord(bytes, firstLine, delimiter === '\t', isRow, visit);
+}
+
+/** Not inside a quoted field. What follows is under the last header so far. */
+function cut<Field extends string>(
+  layout: TableLayout<Field>,
+  window: Buffer,
+  firstContext: RecordContext,
+): { end: number; context: RecordContext } {
+  let bytes = window.subarray(0, window.lastIndexOf(Byte.newline) + 1);
+  const waiting = bytes.includes(Byte.quote)
+    ? forEachCsvRecord(
+        bytes,
+        1,
+        false,
+        () => true,
+        () => undefined,
+      )
+    : undefined;
+  if (waiting !== undefined) bytes = bytes.subarray(0, bytes.lastIndexOf(Byte.newline, waiting) + 1);
+  const row = new TableRow(firstContext);
+  let context = firstContext;
+  for (const line of linesLikeHeaders(
+    bytes,
+    firstContext.header?.[placesOf(layout, firstContext).price] ?? '',
+  )) {
+    const visit = (start: number, end: number): void => {
+      if (end - start <= MAX_RECORD_BYTES && row.read(line, start, end))
+        context = underHeader(layout, row, context) ?? context;
+    };
+    forEachLine(line, 1, visit, firstContext.delimiter === '\t');
+  }
+  return { end: bytes.length, context };
+}
+
+/** The lines with the end of the price column's name, found without a look at each line. */
+function* linesLikeHeaders(bytes: Buffer, priceName: string): Generator<Buffer> {
+  const ending = priceName.slice(priceName.length > 4 ? -3 : -1);
+  if (!/\p{L}/u.test(priceName)) return;
+  const spellings = [ending.toLowerCase(), ending.toUpperCase()];
+  const found = spellings.map((spelling) => bytes.indexOf(spelling));
+  for (let at; (at = Math.min(...found.filter((place) => place >= 0))) < Infinity;) {
+    const end = bytes.indexOf(Byte.newline, at);
+    yield bytes.subarray(bytes.lastIndexOf(Byte.newline, at) + 1, end);
+    for (const [index, place] of found.entries())
+      if (place >= 0 && place < end) found[index] = bytes.indexOf(spellings[index], end);
+  }
+}
+
+/** If the row is a header with the same fields, in any order: the context of the rows below it. */
+function underHeader<Field extends string>(
+  layout: TableLayout<Field>,
+  row: TableRow,
+  context: RecordContext,
+): RecordContext | undefined {
+  const cells = row.texts();
+  if (!isNames(cells)) return undefined;
+  const header = cells.map(plainName);
+  if (header.every((name, column) => name === context.header?.[column])) return context;
+  const [before, after] = [context, { ...context, header }].map((each) =>
+    Object.values<number>(placesOf(layout, each)),
+  );
+  return before.every((place, field) => place < 0 === after[field] < 0) ? { ...context, header } : undefined;
 }
 
 /**
  * A line cut inside its last number would still parse. It shows when the line has no newline, and the
  * lines before it all have a longer last field of one shape: as many decimals, or as many digits.
  */
-function endsInsideLastField(bytes: Buffer): boolean {
+function endsInsideLastField(bytes: Buffer, { delimiter = ',', decimalMark }: RecordContext): boolean {
   if (isSpace(bytes[bytes.length - 1])) return false;
   const fields = bytes
     .toString('latin1', Math.max(0, bytes.length - 8192))
     .split('\n')
     .slice(1)
-    .map((line) => line.slice(line.lastIndexOf(',') + 1).trim());
+    .map((line) => line.slice(line.lastIndexOf(delimiter) + 1).trim())
+    .map((field) => (decimalMark === ',' ? field.replace(',', '.') : field));
   const last = fields.pop() ?? '';
   if (fields.length < 3 || !/^[\d.]*$/.test(last)) return false;
   const decimals = (field: string): number => field.split('.').at(1)?.length ?? 0;
@@ -103,23 +163,4 @@ function endsInsideLastField(bytes: Buffer): boolean {
     return fields.every(({ length }) => length > Math.max(4, last.length));
   const usual = decimals(fields[0]);
   return usual >= 5 && decimals(last) < usual && fields.every((field) => decimals(field) === usual);
-}
-
-function plainName(cell: string): string {
-  return cell.toLowerCase().replace(/[^a-z0-9]/g, '');
-}
-
-function placesOf<Name extends string>(
-  layout: CsvLayout<Name>,
-  header: readonly string[],
-): Record<Name, number> {
-  const places = Object.entries<readonly string[]>(layout.columns).map(
-    ([name, spellings]) => [name, header.findIndex((each) => spellings.includes(each))] as const,
-  );
-  return Object.fromEntries(places) as Record<Name, number>;
-}
-
-function hasEveryColumn<Name extends string>(layout: CsvLayout<Name>, header: readonly string[]): boolean {
-  const places = Object.entries<number>(placesOf(layout, header));
-  return places.every(([name, place]) => place >= 0 || layout.optional?.includes(name as Name));
 }

@@ -1,7 +1,7 @@
-import { parseEpochTime, parseIsoTime } from '@tickberg/schema';
-import { unreadable, type Format, type RecordSink } from '../format';
-import { parseExact } from '../json';
+import { unreadable, type Format, type Recognition, type RecordSink } from '../format';
+import type { Sample } from '../sample';
 import { Byte } from './byte';
+import { enveloped, FRAME_START, frameIn, isLogLine, MAY_HOLD_TRADES, receiveTime } from './capture-line';
 import { cutAtLine, forEachLine } from './lines';
 
 /** How one venue's socket frames look. */
@@ -18,23 +18,15 @@ export interface FrameDialect {
   readFast?(bytes: Buffer, start: number, end: number, sink: RecordSink): boolean;
 }
 
-const FRAME_START = /\{|\[\s*\d+\s*,\s*[[{]/;
-const LOG_LINE =
-  /^#|:\/\/|\b(trace|debug|info|warn(ing)?|error|(dis|re)?connect\w*|subscrib\w+|closed?|p[io]ng)\b/i;
-const RECEIVE_TIME = /\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:[.,]\d+)?(?:Z|[+-]\d\d:?\d\d)?|\d{10,19}(?:\.\d+)?/;
-const MAY_HOLD_TRADES = /trade|match|\\u/i;
+const ONE_ARRAY = /^\s*\[\s*(\{\s*\n|\{.*\}\s*,\s*\{\s*"(stream|e|type|channel)")/;
 
 /** A socket's frames: one as received, or a capture with one a line, each after any prefix. */
 export function framesFormat(dialect: FrameDialect, all: readonly FrameDialect[]): Format {
   return {
     name: `${dialect.exchange.toLowerCase()}-frames`,
     cut: cutAtLine,
-    recognise: (text) => {
-      const score =
-        (text.match(dialect.tradeMark)?.length ?? 0) + (text.search(dialect.otherMark) >= 0 ? 0.5 : 0);
-      const exchange = dialect.venueOf?.(text) ?? dialect.exchange;
-      return score > 0 ? { score, exchange, namesSymbol: true } : undefined;
-    },
+    isByLine: true,
+    recognise: (sample) => recognise(dialect, sample),
     decode: (bytes, context, sink) => {
       const decodeRecord = (start: number, end: number, line?: number): void => {
         sink.begin(start, end, line, context);
@@ -45,6 +37,22 @@ export function framesFormat(dialect: FrameDialect, all: readonly FrameDialect[]
       else forEachLine(bytes, context.line, decodeRecord);
     },
   };
+}
+
+function recognise(dialect: FrameDialect, sample: Sample): Recognition | undefined {
+  if (sample.hints.map !== undefined) return undefined;
+  // A frame may be kept as a string in JSON, or as a field of CSV.
+  const text = /\{(\\|")"\w/.test(sample.text.slice(0, 65_536))
+    ? sample.text.replace(/[\\"]"/g, '"')
+    : sample.text;
+  const score =
+    (text.match(dialect.tradeMark)?.length ?? 0) + (text.search(dialect.otherMark) >= 0 ? 0.5 : 0);
+  if (score === 0) return undefined;
+  const refusal =
+    ONE_ARRAY.test(text.slice(0, 65_536)) && !/^\s*\[.*\]\s*\n\s*\S/.test(text)
+      ? 'it is one JSON array of frames. Write it with one frame on each line'
+      : undefined;
+  return { score, exchange: dialect.venueOf?.(text) ?? dialect.exchange, namesSymbol: true, refusal };
 }
 
 function decodeFast(
@@ -74,35 +82,21 @@ function decodeText(
   all: readonly FrameDialect[],
   sink: RecordSink,
 ): void {
-  const frameStart = text.search(FRAME_START);
-  const frame = frameStart < 0 ? undefined : parseFrame(text.slice(frameStart));
-  if (frame === undefined) {
-    if (frameStart < 0 && LOG_LINE.test(text)) sink.nonTrade();
-    else unreadable(sink, frameStart < 0 ? 'it holds no frame' : 'it is not valid JSON');
-    return;
-  }
-  sink.draft.receivedMicros = receiveTime(text.slice(0, frameStart));
-  // Another venue's trade must not pass for a message that can be ignored.
-  const hasTrades = [dialect, ...all.filter((other) => other !== dialect)].some((each) =>
-    each.read(frame, sink, () => {
-      if (each !== dialect) sink.draft.exchange = each.exchange;
-      sink.trade();
-    }),
-  );
-  if (!hasTrades) sink.nonTrade();
-}
-
-function parseFrame(text: string): unknown {
-  try {
-    // Most frames of a capture are order books, for which the native parser is exact enough.
-    return MAY_HOLD_TRADES.test(text) ? parseExact(text) : JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
-
-function receiveTime(prefix: string): number {
-  const [time = ''] = RECEIVE_TIME.exec(prefix) ?? [];
-  const micros = parseEpochTime(time) ?? parseIsoTime(time);
-  return micros !== undefined && Number.isSafeInteger(micros) ? micros : NaN;
+  const { frame, prefix, fault } = frameIn(text, [dialect, ...all]);
+  if (fault !== undefined) return isLogLine(text, prefix) ? sink.nonTrade() : unreadable(sink, fault);
+  const readTrades = (value: unknown, receivedMicros: number): boolean => {
+    sink.draft.receivedMicros = receivedMicros;
+    // Another venue's trade must not pass for a message that can be ignored.
+    return [dialect, ...all.filter((other) => other !== dialect)].some((each) =>
+      each.read(value, sink, () => {
+        if (each !== dialect) sink.draft.exchange = each.exchange;
+        sink.trade();
+      }),
+    );
+  };
+  if (readTrades(frame, receiveTime(prefix))) return;
+  const inner = MAY_HOLD_TRADES.test(text) ? enveloped(frame) : undefined;
+  if (inner?.fault !== undefined) unreadable(sink, inner.fault);
+  else if (inner === undefined || !readTrades(inner.frame, receiveTime(`${prefix} ${inner.prefix}`)))
+    sink.nonTrade();
 }

@@ -12,20 +12,22 @@ export function countNewlines(bytes: Uint8Array, start: number, end: number): nu
   return count;
 }
 
-/** Visits each line that is not blank, without the space around it or a byte-order mark. */
+/** Visits each line that is not blank, without the space around it or a byte-order mark. Tabs can be delimiters. */
 export function forEachLine(
   bytes: Buffer,
   firstLine: number,
   visit: (start: number, end: number, line: number) => void,
+  keepsTabs: boolean = false,
 ): void {
+  const kept = keepsTabs ? Byte.tab : -1;
   for (let next = 0, line = firstLine; next < bytes.length; line++) {
     let start = next;
     let end = bytes.indexOf(Byte.newline, start);
     if (end < 0) end = bytes.length;
     next = end + 1;
     if (bytes[start] === 0xef && bytes[start + 1] === 0xbb && bytes[start + 2] === 0xbf) start += 3;
-    while (start < end && isSpace(bytes[start])) start++;
-    while (end > start && isSpace(bytes[end - 1])) end--;
+    while (start < end && isSpace(bytes[start]) && bytes[start] !== kept) start++;
+    while (end > start && isSpace(bytes[end - 1]) && bytes[end - 1] !== kept) end--;
     if (start < end) visit(start, end, line);
   }
 }

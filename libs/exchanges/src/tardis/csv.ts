@@ -1,11 +1,10 @@
-import { parseEpochTime, parseExchange, Side } from '@tickberg/schema';
-import { numbersItsTrades, setTime, setTradeNumber, sideOf } from '../fields';
+import { parseExchange, Side } from '@tickberg/schema';
+import { numbersItsTrades, setTradeNumber, sideOf } from '../fields';
 import type { Format } from '../format';
 import { csvFormat } from '../layouts/csv';
 
 /** Tardis `trades` files. The side is already the taker's. */
-export const tardisCsv: Format = csvFormat({
-  name: 'tardis-csv',
+export const tardisCsv: Format = csvFormat('tardis-csv', {
   columns: {
     exchange: ['exchange'],
     symbol: ['symbol'],
@@ -17,24 +16,24 @@ export const tardisCsv: Format = csvFormat({
     quantity: ['amount'],
   },
 
-  describe(at, rows) {
-    const row = rows.find(
-      (cells) => /^\d+$/.test(cells[at.received] ?? '') && parseExchange(cells[at.exchange] ?? ''),
+  describe(at, { firstRows }) {
+    const row = firstRows.find(
+      (cells) => /\d/.test(cells[at.received] ?? '') && parseExchange(cells[at.exchange] ?? ''),
     );
     const exchange = parseExchange(row?.[at.exchange] ?? '');
-    return exchange === undefined ? undefined : { exchange, namesExchange: true, namesSymbol: true };
+    return exchange === undefined ? undefined : { exchange, namesExchange: true };
   },
 
-  read(row, at, { draft, markets }) {
+  read(row, at, { draft }) {
     const venue = row.text(at.exchange);
     draft.exchange = parseExchange(venue) ?? venue;
-    markets.setFromBytes(draft, row.bytes, row.starts[at.symbol], row.ends[at.symbol]);
     row.decimal(at.price, draft.price);
     row.decimal(at.quantity, draft.quantity);
-    setTime(draft, row.text(at.time), (text) => parseEpochTime(text, 0));
-    draft.receivedMicros = row.wholeNumber(at.received);
+    draft.timestampMicros = row.wholeNumber(at.time);
+    if (Number.isNaN(draft.timestampMicros)) row.time(at.time, draft);
+    draft.receivedMicros = row.receiveTime(at.received);
     draft.side = row.is(at.side, 'unknown') ? Side.unknown : sideOf(row.text(at.side));
-    const id = row.text(at.id);
+    const id = row.id(at.id, draft);
     // Kraken's v1 feed had no ids, and other venues may have none.
     draft.needsId = numbersItsTrades(draft.exchange) && draft.exchange !== 'KRAKEN';
     if (numbersItsTrades(draft.exchange)) setTradeNumber(draft, id);

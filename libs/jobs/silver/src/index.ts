@@ -1,1 +1,2 @@
 export { silverJob } from './job';
+export { judgeTrades, type JudgedTrade } from './judge';

@@ -24,6 +24,7 @@ import {
   type StepResult,
 } from '@tickberg/runtime';
 import { bronzeTable, silverTable } from '@tickberg/schema';
+import { MarketsOfDay } from './markets-of-day';
 import { placeUnnumbered } from './ordinals';
 import { rulesFor, type Rules } from './rules';
 import { silverRows } from './silver-rows';
@@ -53,8 +54,10 @@ async function step(lakehouse: Lakehouse, rules: Rules, restarts: Restarts): Pro
   if (increment === undefined) return CAUGHT_UP;
 
   const bronze = await readIncrement(increment);
-  const { trades, rejected, tally, blocks, replays, retried } = validate(bronze, rules);
-  const unnumbered = await placeUnnumbered(trades, bronze, blocks, silver);
+  const markets = new MarketsOfDay(silver);
+  const validated = validate(bronze, rules, markets);
+  const { trades, rejected, tally, replays, retried } = validated;
+  const unnumbered = await placeUnnumbered(validated, bronze, silver);
   const rows = silverRows(trades, unnumbered, {
     bronze,
     exchange,
@@ -71,6 +74,7 @@ async function step(lakehouse: Lakehouse, rules: Rules, restarts: Restarts): Pro
   const state = {
     ...positionState(source, increment.to),
     ...batch.state,
+    ...markets.state,
     ...replaysState(silver, replays.values()),
   };
   const committed = await commitStep(silver, { add, tally, state });

@@ -12,7 +12,7 @@ import {
   type Table,
 } from '@tickberg/iceberg';
 import { digestOf, Identity, identityDigest, SIDES } from '@tickberg/schema';
-import type { ValidTrades } from './valid-trades';
+import type { Validated } from './validate';
 
 /** What stands in for the number of an unnumbered trade. */
 export interface Unnumbered {
@@ -35,12 +35,10 @@ type Moment = Map<string, Placed>;
 /**
  * Places each unnumbered trade, by row. Trades of one time may lie in several bronze rows, however far apart,
  * so the count goes on from what silver holds of the source's earlier rows. Reading a source again gives the same.
- * `blocks` has the same number for bronze rows that are parts of one earlier row.
  */
 export async function placeUnnumbered(
-  trades: ValidTrades,
+  { trades, blocks, newestFirst }: Validated,
   bronze: Batch,
-  blocks: Int32Array,
   silver: Table,
 ): Promise<Map<number, Unnumbered>> {
   const placed = new Map<number, Unnumbered>();
@@ -79,7 +77,7 @@ export async function placeUnnumbered(
         ordinal = Math.max(ordinal, before.ordinal + 1);
         occur(before.content);
       }
-      for (const row of blockRows) {
+      for (const row of newestFirst.has(bronzeRow) ? blockRows.toReversed() : blockRows) {
         const content = contentOf(trades.prices, trades.quantities, row, SIDES[trades.sides[row]]);
         const textId = trades.textIds[row];
         const digest = identityDigest(textId ?? `${trades.timestamps[row]} ${content} ${occur(content)}`);

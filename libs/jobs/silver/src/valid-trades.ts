@@ -25,14 +25,22 @@ export class ValidTrades {
   readonly schemaIds: (number | undefined)[] = [];
   private readonly codes = new Map<Market, number>();
 
-  constructor(private readonly expectedLength: number) {}
+  /** `admits` is asked about each market that is not yet among them. */
+  constructor(
+    private readonly expectedLength: number,
+    private readonly admits: (market: Market) => boolean,
+  ) {}
 
-  add(draft: TradeDraft, market: Market, bronzeRow: number): void {
-    const row = this.length++;
+  /** False if its market is not admitted. */
+  add(draft: TradeDraft, market: Market, bronzeRow: number): boolean {
+    const row = this.length;
     if (row === this.sides.length) this.grow(Math.max(this.expectedLength, 64, Math.ceil(1.5 * row)));
     const { marketCodes, prices, quantities } = this;
     const isAsBefore = row > 0 && this.markets[marketCodes[row - 1]] === market;
-    marketCodes[row] = isAsBefore ? marketCodes[row - 1] : (this.codes.get(market) ?? this.learn(market));
+    const code = isAsBefore ? marketCodes[row - 1] : (this.codes.get(market) ?? this.learn(market));
+    if (code < 0) return false;
+    this.length++;
+    marketCodes[row] = code;
     this.bronzeRows[row] = bronzeRow;
     const price = draft.price.words;
     const quantity = draft.quantity.words;
@@ -51,9 +59,11 @@ export class ValidTrades {
     else if (draft.condition !== undefined) this.conditions[row] = CONDITIONS[draft.condition];
     if (draft.statedPlace !== undefined) this.statedPlaces[row] = draft.statedPlace;
     if (draft.schemaId !== undefined) this.schemaIds[row] = draft.schemaId;
+    return true;
   }
 
   private learn(market: Market): number {
+    if (!this.admits(market)) return -1;
     this.codes.set(market, this.markets.length);
     return this.markets.push(market) - 1;
   }

@@ -15,6 +15,7 @@ import {
   type StoredContext,
 } from '@tickberg/schema';
 import { checkTrade, checkWarnings, type RuleContext, type WarningContext } from '@tickberg/validation';
+import { TOO_MANY_MARKETS, type MarketsOfDay } from './markets-of-day';
 import { Retried, type ReplayedRow } from './retried';
 import { rulesFor, type Rules } from './rules';
 import { ValidTrades } from './valid-trades';
@@ -28,6 +29,8 @@ export interface Validated {
   readonly tally: Tally;
   /** For each bronze row, the first of those that were once one row with it: itself, unless a replay appended it. */
   readonly blocks: Int32Array;
+  /** The bronze rows of files that have the newest trade first. */
+  readonly newestFirst: ReadonlySet<number>;
   /** A mark of each replay among the rows, by its time. */
   readonly replays: ReadonlyMap<number, ReplayMark>;
   readonly retried: Retry;
@@ -37,9 +40,9 @@ export interface Validated {
 let shapeKeeper: Validator | undefined;
 
 /** Parses bronze rows and applies the rules. Each record gives valid trades, rejected ones, or is a counted non-trade. */
-export function validate(bronze: Batch, rules: Rules): Validated {
-  shapeKeeper ??= new Validator(takeRows(bronze, new Int32Array(0)), rules);
-  const validator = new Validator(bronze, rules);
+export function validate(bronze: Batch, rules: Rules, markets: MarketsOfDay): Validated {
+  shapeKeeper ??= new Validator(takeRows(bronze, new Int32Array(0)), rules, markets);
+  const validator = new Validator(bronze, rules, markets);
   for (let row = 0; row < bronze.length; row++) validator.read(row);
   validator.settleCounts();
   return validator;
@@ -62,6 +65,7 @@ class Validator implements RecordSink, Validated {
   readonly rejected: Rejected[] = [];
   readonly tally = new Tally();
   readonly blocks: Int32Array;
+  readonly newestFirst = new Set<number>();
   readonly replays = new Map<number, ReplayMark>();
   readonly retried: Retried;
   readonly draft = new TradeDraft();
@@ -103,6 +107,7 @@ class Validator implements RecordSink, Validated {
   constructor(
     private readonly bronze: Batch,
     private readonly rules: Rules,
+    marketsOfDay: MarketsOfDay,
   ) {
     const {
       raw_bytes,
@@ -126,7 +131,9 @@ class Validator implements RecordSink, Validated {
     };
     this.texts = { format: dictionaryOf(format), context: dictionaryOf(context), topic: dictionaryOf(topic) };
     const totalBytes = raw_bytes.kind === 'bytes' ? raw_bytes.bytes.length : 0;
-    this.trades = new ValidTrades(Math.ceil(totalBytes / USUAL_BYTES_A_TRADE));
+    this.trades = new ValidTrades(Math.ceil(totalBytes / USUAL_BYTES_A_TRADE), ({ symbol }) =>
+      marketsOfDay.admits(symbol, this.numbers.ingestion[this.row]),
+    );
     this.markets = new MarketCache(rules.exchange);
     this.blocks = new Int32Array(bronze.length);
     this.retried = new Retried(rules.exchange);
@@ -158,6 +165,7 @@ class Validator implements RecordSink, Validated {
     this.bytes = bytesAt(this.bronze.columns.raw_bytes, row);
     this.records = 0;
     this.context = stored?.context ?? {};
+    if (this.context.isNewestFirst === true) this.newestFirst.add(row);
     this.enter(replay);
     this.decode(textAt(this.texts.format, row), stored?.context);
     this.counts.bronze_rows++;
@@ -193,8 +201,8 @@ class Validator implements RecordSink, Validated {
       draft.market !== undefined &&
       (this.rowRules.bounds.length === 0 || this.applyBounds(draft.market))
     ) {
-      checkWarnings(draft, this.warningContext, this);
-      this.trades.add(draft, draft.market, this.row);
+      if (this.trades.add(draft, draft.market, this.row)) checkWarnings(draft, this.warningContext, this);
+      else this.reject(TOO_MANY_MARKETS);
     }
   }
 

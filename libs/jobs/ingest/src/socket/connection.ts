@@ -1,10 +1,9 @@
-import type { Connector, VenueMarket } from '@tickberg/exchanges';
+import { MAX_LINE_BYTES, type Connector, type VenueMarket } from '@tickberg/exchanges';
 import { messageOf } from '@tickberg/iceberg';
 import { WebSocket } from 'ws';
 import { USER_AGENT } from '../rest/http';
 import { FrameReader, type FrameMeaning } from './frame-reader';
 
-const MAX_FRAME_BYTES = 16 << 20;
 const MIN_PING_INTERVAL_MS = 500;
 
 export interface ConnectionOptions {
@@ -51,7 +50,7 @@ export class Connection {
     // `ws` answers each ping with its payload, as Binance demands.
     this.socket = new WebSocket(connector.socket.url(baseUrl, markets), {
       headers: USER_AGENT,
-      maxPayload: MAX_FRAME_BYTES,
+      maxPayload: MAX_LINE_BYTES,
       perMessageDeflate: false,
     })
       .on('open', () => this.subscribe())

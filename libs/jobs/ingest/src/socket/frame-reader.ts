@@ -1,4 +1,10 @@
-import { MarketCache, type Connector, type Control, type RecordSink } from '@tickberg/exchanges';
+import {
+  MarketCache,
+  MAX_RECORD_BYTES,
+  type Connector,
+  type Control,
+  type RecordSink,
+} from '@tickberg/exchanges';
 import { TradeDraft } from '@tickberg/schema';
 
 /** A frame of trades, with the newest of them. */
@@ -53,6 +59,7 @@ export class FrameReader implements RecordSink {
 }
 
 function parsed(bytes: Buffer): unknown {
+  if (bytes.length > MAX_RECORD_BYTES) return undefined;
   try {
     return JSON.parse(bytes.toString());
   } catch {
