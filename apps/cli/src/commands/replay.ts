@@ -1,5 +1,5 @@
-import { settingsFor, toExchange, toTime, withExample, type CommonOptions } from '@tickberg/runtime';
-import { REJECTION_REASONS, TickbergError } from '@tickberg/schema';
+import { rangeOf, settingsFor, toExchange, toTime, withExample, type CommonOptions } from '@tickberg/runtime';
+import { REJECTION_REASONS } from '@tickberg/schema';
 import { Option, type Command } from 'commander';
 import { withBulkLakehouse } from '../bulk';
 import { ProgressBar } from '../output/progress';
@@ -40,9 +40,8 @@ export function addReplayCommand(program: Command): void {
     )
     .action(async () => {
       const options = command.optsWithGlobals<ReplayOptions>();
-      const { from: fromMicros, to: toMicros, undo, format } = options;
-      if ((fromMicros ?? -Infinity) > (toMicros ?? Infinity))
-        throw new TickbergError('usage', '--from is later than --to.');
+      const { undo, format } = options;
+      const { fromMicros, toMicros } = rangeOf(options);
       const { settings } = await settingsFor(options);
       const { replay, undoSource } = await import('@tickberg/pipeline/replay');
       if (undo !== undefined) {
