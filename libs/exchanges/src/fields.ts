@@ -4,6 +4,7 @@ import { quoted } from './spelling/text';
 // Plain readers from a field's text into a draft. Empty text is a missing value.
 
 const MAX_FILL_COUNT = 2 ** 31 - 1;
+const SMALL_ID = /^\d{1,15}(\.0+)?$/;
 
 export function setAmounts(draft: TradeDraft, price: string, quantity: string): void {
   draft.price.readText(price);
@@ -24,15 +25,15 @@ export function numbersItsTrades(exchange: string): boolean {
 /** An id too large for a number to hold exactly is kept as text. */
 export function setTradeNumber(draft: TradeDraft, text: string): void {
   if (text === '') return;
-  if (!/^\d{1,40}$/.test(text)) draft.malformed = `the trade id ${quoted(text)} is not a whole number`;
+  if (!/^\d{1,40}(\.0+)?$/.test(text)) draft.malformed = `the trade id ${quoted(text)} is not a whole number`;
   else if (Number.isSafeInteger(Number(text) + 1)) draft.tradeNumber = Number(text);
-  else draft.textId = text;
+  else draft.textId = text.split('.')[0];
 }
 
 export function setTradeRange(draft: TradeDraft, first: string, last: string): void {
   if (first === '' || last === '') return;
   const fillCount = Number(last) - Number(first) + 1;
-  const areWhole = /^\d{1,15}$/.test(first) && /^\d{1,15}$/.test(last);
+  const areWhole = SMALL_ID.test(first) && SMALL_ID.test(last);
   if (areWhole && fillCount >= 1 && fillCount <= MAX_FILL_COUNT) {
     draft.tradeNumber = Number(first);
     draft.fillCount = fillCount;

@@ -43,6 +43,15 @@ export function arrayOf(value: unknown): readonly unknown[] {
   return Array.isArray(value) ? value : [];
 }
 
+/** A value that names a kind of message, to compare in any letter case. */
+export function keywordOf(value: unknown): string {
+  return typeof value === 'string' ? value.trim().toLowerCase() : '';
+}
+
+export function hasKeys(value: unknown, keys: readonly string[]): boolean {
+  return keys.every((key) => key in objectOf(value));
+}
+
 /** Empty for a missing or null value. */
 export function textOf(value: unknown): string {
   if (value === undefined || value === null) return '';

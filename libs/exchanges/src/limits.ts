@@ -15,6 +15,8 @@ export const MAX_UNPACKING_RATIO = 200;
 export const MAX_PARQUET_RATIO = 2000;
 /** For DuckDB, while it reads a Parquet file. */
 export const MAX_PARQUET_MEMORY_BYTES = 512 << 20;
+/** As text. DuckDB hands over 2,048 rows at once. */
+export const MAX_PARQUET_ROW_BYTES = 32 << 10;
 export const ALWAYS_UNPACKED_BYTES = 256 << 20;
 /** Archives inside one another. */
 export const MAX_ARCHIVE_DEPTH = 3;

@@ -36,3 +36,8 @@ test("a venue's name is safe in a table's name", () => {
     undefined,
   ]);
 });
+
+test('a stray full stop or a separate accent makes no second market or venue', () => {
+  expect([parseMarket('BTCUSDT.'), parseExchange('okx.')]).toEqual([undefined, undefined]);
+  expect(parseMarket('CAFE\u0301/USD')?.symbol).toBe('CAFÉUSD');
+});

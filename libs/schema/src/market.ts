@@ -33,9 +33,10 @@ const KRAKEN_KEY = new RegExp(`^(?:${KRAKEN_ASSET}|(USDT))${KRAKEN_ASSET}$`);
 export function parseMarket(spelling: string, exchange: string = ''): Market | undefined {
   const parts = spelling
     .trim()
+    .normalize()
     .toUpperCase()
     .split(/[/_:-]/);
-  if (spelling.length > 64 || !parts.every((part) => /^[\p{L}\p{N}.]+$/u.test(part))) return undefined;
+  if (spelling.length > 64 || !parts.every((part) => /^[\p{L}\p{N}.]+(?<!\.)$/u.test(part))) return undefined;
   const [first, second] = parts;
   const isSeparated =
     second !== undefined &&
@@ -48,6 +49,11 @@ export function parseMarket(spelling: string, exchange: string = ''): Market | u
   // What follows the pair tells a contract from its spot market: BTC-USDT-SWAP.
   const suffix = parts.slice(isSeparated ? 2 : 1).join('');
   return { symbol: base + quote + suffix, base, quote: quote === '' ? UNKNOWN_QUOTE : quote };
+}
+
+/** Whether some text is surely a market, and not just any word. */
+export function hasKnownQuote(text: string): boolean {
+  return (parseMarket(text)?.quote ?? UNKNOWN_QUOTE) !== UNKNOWN_QUOTE;
 }
 
 /** Some markets, as settings spell them. What is left out allows any. */
@@ -95,5 +101,5 @@ function splitJoined(name: string, exchange: string): string[] {
 export function parseExchange(spelling: string): string | undefined {
   const name = spelling.trim().toUpperCase().replace(/[-. ]/g, '_');
   // It becomes part of a table's name, and `silver_dlq_trades` is taken.
-  return /^[A-Z][A-Z0-9_]{0,47}$/.test(name) && name !== 'DLQ' ? name : undefined;
+  return /^[A-Z][A-Z0-9_]{0,47}(?<!_)$/.test(name) && name !== 'DLQ' ? name : undefined;
 }

@@ -1,6 +1,6 @@
-import { didYouMean, parseExchange, TickbergError } from '@tickberg/schema';
+import { didYouMean, hasKnownQuote, parseExchange, TickbergError } from '@tickberg/schema';
 import { sideOf } from '../fields';
-import { plainName, SYMBOL_NAMES, type Rows } from '../layouts/table';
+import { plainName, type Rows } from '../layouts/table';
 import type { FileHints } from '../sample';
 
 const words = (text: string): string[] => text.split(/\s+/);
@@ -20,7 +20,8 @@ export const USUAL_NAMES = {
   id: words('tradeid id tid matchid trdmatchid execid transactionid'),
   firstId: words('firstid firsttradeid'),
   lastId: words('lastid lasttradeid'),
-  symbol: SYMBOL_NAMES,
+  symbol: words(`symbol pair market ticker instrument instrumentname instid productid product currencypair
+    tradingpair sym`),
   exchange: words('exchange venue'),
 };
 export type Field = keyof typeof USUAL_NAMES;
@@ -70,6 +71,8 @@ export function chooseColumns(
   const fits = (field: Field, name: string): boolean => {
     if (name === 'type') return cellsOf(name).some((cell) => sideOf(cell) >= 0);
     if (name === 'm') return cellsOf(name).some((cell) => /^(true|false)$/i.test(cell));
+    // These may also say `spot`.
+    if (name === 'market' || name === 'product') return cellsOf(name).some((cell) => hasKnownQuote(cell));
     return field !== 'exchange' || cellsOf(name).some((cell) => parseExchange(cell) !== undefined);
   };
   const chosen: Partial<Record<Field, string>> = {};

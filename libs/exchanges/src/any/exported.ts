@@ -29,7 +29,8 @@ export const exportedTrades: TableLayout<keyof typeof COLUMNS> = {
 
   describe(at, { firstRows }) {
     const first = firstRows.find((cells) => /\d/.test(cells[at.price] ?? ''));
-    return { exchange: parseExchange(first?.[at.exchange] ?? ''), namesExchange: true };
+    const refusal = first === undefined ? 'it holds no trades' : undefined;
+    return { refusal, exchange: parseExchange(first?.[at.exchange] ?? ''), namesExchange: true };
   },
 
   read(row, at, sink) {

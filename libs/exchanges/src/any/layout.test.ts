@@ -34,7 +34,7 @@ test.each([
   ],
   [`Date(UTC),Type,Price,Executed,Amount\n2024-03-14 15:00:00.123456,SELL,0.1,${QUANTITY},5\n`, {}],
   [
-    `date,time,rate,volume,type\n14 Mar 2024,16:00:00.123456+01:00,0.1,${QUANTITY},limit\n`,
+    `market,date,time,rate,volume,type\nspot,14 Mar 2024,16:00:00.123456+01:00,0.1,${QUANTITY},limit\n`,
     { side: 'UNKNOWN' },
   ],
   [`timestamp_ns,price,qty,buyer_maker,bid,ask\n${MICROS}789,0.1,${QUANTITY},1,0.1,0.2\n`, {}],
@@ -95,7 +95,7 @@ test.each([
   ['--map names the column px, which it does not have', `time,price,qty\n${MICROS},1,1\n`, 'price=px'],
   ['either amount or volume', `time,price,amount,volume\n${MICROS},1,1,1\n`],
   ['two of its columns are named price', `time,price,qty,price\n${MICROS},1,1,1\n`],
-  ['On line 2, its side is none', `venue,time,price,qty,side\nokx,${MICROS},1,1,2\n`],
+  ['On line 2, its side is missing or not valid', `venue,time,price,qty,side\nokx,${MICROS},1,1,2\n`],
   ['its columns have no names', `sell,1,1,${MICROS}\n`],
   [
     '--map maker_side=side',

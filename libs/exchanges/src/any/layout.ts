@@ -21,7 +21,10 @@ export const anyTrades: TableLayout<Field> = {
       .map((cells) => parseExchange(cells[at.exchange] ?? ''))
       .find((venue) => venue !== undefined);
     const refusal =
-      otherDataIn(header, firstRows) ?? doubtAbout(header, firstRows, hints) ?? doubtAboutSide(table, hints);
+      otherDataIn(header, firstRows) ??
+      doubtAbout(header, firstRows, hints) ??
+      doubtAboutSide(table, hints) ??
+      (firstRows.some(({ length }) => length > 0) ? undefined : 'it holds no trades');
     return { exchange: named, namesExchange: named !== undefined, refusal };
   },
 

@@ -13,7 +13,7 @@ export function binanceMicros(time: number): number {
 }
 
 export function setBinanceTime(draft: TradeDraft, text: string): void {
-  setTime(draft, text, () => (/^\d{1,20}$/.test(text) ? binanceMicros(Number(text)) : undefined));
+  setTime(draft, text, () => (/^\d{1,20}(\.0+)?$/.test(text) ? binanceMicros(Number(text)) : undefined));
 }
 
 /** False for an aggregate that Binance has voided, which stands for no trade. */

@@ -1,14 +1,12 @@
 import { setTradeNumber } from '../fields';
-import { objectOf, textOf } from '../json';
+import { hasKeys, keywordOf, objectOf, textOf, type JsonObject } from '../json';
 import type { FrameDialect } from '../layouts/frames';
 import { readTradeFrame } from './fast-frame';
 import { binanceVenue, setAggregate, setEventFields } from './fields';
 
-const TRADE_KEYS = ['p', 'q', 'T', 'm'];
-
 export const binanceFrames: FrameDialect = {
   exchange: 'BINANCE',
-  tradeMark: /"e"\s*:\s*"(?:trade|aggTrade)"/g,
+  tradeMark: /"e"\s*:\s*"(?:trade|aggTrade)"/gi,
   otherMark: /"stream"\s*:\s*"[^"@]{1,40}@|"e"\s*:\s*"depthUpdate"/g,
 
   venueOf(text) {
@@ -17,25 +15,28 @@ export const binanceFrames: FrameDialect = {
   },
 
   read(frame, { draft, markets }, emit) {
-    const event = objectOf(objectOf(frame).data ?? frame);
-    if (event.e !== 'trade' && event.e !== 'aggTrade') {
-      // It must not pass for another channel's message.
-      const { stream } = objectOf(frame);
-      const isOnTradeStream = typeof stream === 'string' && /@(trade|aggTrade)$/.test(stream);
-      if (!isOnTradeStream && (Boolean(event.e) || !TRADE_KEYS.every((key) => key in event))) return false;
-      draft.reset().malformed = isOnTradeStream
-        ? 'it is on a stream of trades, but is no trade event'
-        : 'it has the fields of a trade, but names no event';
-      emit();
-      return true;
-    }
+    const event = eventIn(frame);
+    const kind = keywordOf(event.e);
+    if (kind !== 'trade' && kind !== 'aggtrade') return false;
     markets.setFromText(draft.reset(), textOf(event.s));
     setEventFields(draft, event);
-    if (event.e === 'trade') setTradeNumber(draft, textOf(event.t));
+    if (kind === 'trade') setTradeNumber(draft, textOf(event.t));
     else if (!setAggregate(draft, textOf(event.a), textOf(event.f), textOf(event.l))) return false;
     emit();
     return true;
   },
 
+  resemblesTrade(frame) {
+    const event = eventIn(frame);
+    // An aggregate that has been voided, and a trade that is numbered apart.
+    if (['aggtrade', 'blocktrade'].includes(keywordOf(event.e))) return false;
+    const isOnTradeStream = /@(trade|aggtrade)$/.test(keywordOf(objectOf(frame).stream));
+    return isOnTradeStream || hasKeys(event, ['p', 'q', 'T', 'm', 'M']);
+  },
+
   readFast: readTradeFrame,
 };
+
+function eventIn(frame: unknown): JsonObject {
+  return objectOf(objectOf(frame).data ?? frame);
+}

@@ -1,5 +1,5 @@
 import type { Format } from '../format';
-import { objectOf } from '../json';
+import { hasKeys, objectOf } from '../json';
 import { jsonRowsFormat } from '../layouts/json-rows';
 import { setFromMatch } from './fields';
 
@@ -10,7 +10,7 @@ export const coinbaseRest: Format = jsonRowsFormat({
   depth: 1,
 
   venueOf(row) {
-    return ['trade_id', 'size', 'side', 'time'].every((key) => key in objectOf(row)) ? 'COINBASE' : undefined;
+    return hasKeys(row, ['trade_id', 'size', 'side', 'time']) ? 'COINBASE' : undefined;
   },
 
   read(row, { draft }) {

@@ -1,9 +1,8 @@
 import { open } from 'node:fs/promises';
 import * as arrow from '@apache-arrow/ts';
 import { formatDecimal, formatTime } from '@tickberg/schema';
-import { csvText } from './csv-text';
+import { csvChunks } from './csv-text';
 
-const ROWS_A_CHUNK = 2048;
 /** By `arrow.TimeUnit`. */
 const NANOS_PER_UNIT = [1_000_000_000n, 1_000_000n, 1000n, 1n];
 
@@ -14,17 +13,16 @@ export async function* arrowAsCsv(path: string): AsyncGenerator<Buffer> {
   const file = await open(path);
   try {
     const reader = await (await arrow.RecordBatchReader.from(file)).open();
-    yield csvText([reader.schema.fields.map(({ name }) => name)]);
-    for await (const { data, numRows } of reader) {
-      const columns = data.children.map(cellReader);
-      for (let from = 0; from < numRows; from += ROWS_A_CHUNK) {
-        const length = Math.min(ROWS_A_CHUNK, numRows - from);
-        yield csvText(Array.from({ length }, (_, row) => columns.map((read) => read(from + row))));
-      }
-    }
+    yield* csvChunks([reader.schema.fields.map(({ name }) => name)]);
+    for await (const { data } of reader) yield* csvChunks(rowsOf(data));
   } finally {
     await file.close();
   }
+}
+
+function* rowsOf({ children, length }: arrow.Data): Generator<(string | null)[]> {
+  const columns = children.map(cellReader);
+  for (let row = 0; row < length; row++) yield columns.map((read) => read(row));
 }
 
 function cellReader(data: arrow.Data): CellReader {

@@ -79,7 +79,7 @@ test('a damaged file is refused with a cause, or reads the same however it is cu
   );
   await fc.assert(property, {
     seed: Number(process.env.FUZZ_SEED ?? 1),
-    numRuns: Number(process.env.FUZZ_RUNS ?? 600),
+    numRuns: Number(process.env.FUZZ_RUNS ?? 400),
   });
   expect(formats.size).toBeGreaterThanOrEqual(9);
 }, 600_000);

@@ -43,12 +43,11 @@ export function identify(sample: Sample, names: readonly string[]): Identity {
   const first = trial(TRIAL_BYTES);
   const isOpen = OPEN_FORMATS.includes(format);
   if (isOpen) refuseIfMisunderstood(first);
-  const hasNoRecords = first.trades.length + first.unreadable.length === 0;
+  // Such a file will be refused for that, and a symbol would not help.
+  const holdsNothing =
+    first.trades.length + first.unreadable.length === 0 && sample.bytes.length < TRIAL_BYTES;
   const symbol =
-    hints.symbol ??
-    (recognition.namesSymbol || (hasNoRecords && sample.bytes.length < TRIAL_BYTES)
-      ? undefined
-      : symbolInNames(names, exchange));
+    hints.symbol ?? (recognition.namesSymbol || holdsNothing ? undefined : symbolInNames(names, exchange));
   const market = recognition.namesSymbol
     ? { pairs: symbol === undefined ? undefined : [symbol] }
     : { symbol };
@@ -116,7 +115,7 @@ function refuseIfMisunderstood({ trades, unreadable }: Parsed): void {
     return (
       field && {
         line,
-        detail: `its ${field} is none. If another column holds that, give --map ${field}=COLUMN`,
+        detail: `its ${field} is missing or not valid. If another column holds that, give --map ${field}=COLUMN`,
       }
     );
   });

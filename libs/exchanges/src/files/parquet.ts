@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
-import { DuckDBInstance, DuckDBTypeId } from '@duckdb/node-api';
+import { DuckDBInstance, DuckDBTypeId, type DuckDBResult } from '@duckdb/node-api';
 import { sqlIdentifier, sqlText, TickbergError } from '@tickberg/schema';
-import { MAX_PARQUET_MEMORY_BYTES, megabytes } from '../limits';
-import { csvText } from './csv-text';
+import { MAX_PARQUET_MEMORY_BYTES, MAX_PARQUET_ROW_BYTES, megabytes } from '../limits';
+import { csvChunks } from './csv-text';
 
 const SETTINGS = {
   autoinstall_known_extensions: 'false',
@@ -22,19 +22,19 @@ export async function* parquetAsCsv(path: string): AsyncGenerator<Buffer> {
   try {
     await connection.run("SET TimeZone = 'UTC'");
     const empty = await connection.run(`FROM ${file} LIMIT 0`);
-    const names = empty.columnNames();
-    const texts = names.map((name, column) =>
-      NESTED.includes(empty.columnTypeId(column))
-        ? `to_json(${sqlIdentifier(name)})::VARCHAR`
-        : `${sqlIdentifier(name)}::VARCHAR`,
-    );
     const [[expected]] = (await connection.runAndReadAll(`SELECT count(*) FROM ${file}`)).getRows();
-    const result = await connection.stream(`SELECT ${texts.join()} FROM ${file}`);
+    const result = await connection.stream(textsQuery(file, empty));
     let rowCount = 0;
-    yield csvText([names]);
+    yield* csvChunks([empty.columnNames()]);
     for await (const rows of result.yieldRows()) {
+      const large = rows.findIndex(([fits]) => fits === false);
+      if (large >= 0)
+        throw new TickbergError(
+          'input',
+          `row ${rowCount + large + 1} is larger than the limit of ${MAX_PARQUET_ROW_BYTES >> 10} kB`,
+        );
       rowCount += rows.length;
-      yield csvText(rows as (string | null)[][]);
+      yield* csvChunks(rows.map((cells) => cells.slice(1) as (string | null)[]));
     }
     // A stream that fails part of the way just ends.
     if (rowCount !== Number(expected))
@@ -51,4 +51,17 @@ export async function* parquetAsCsv(path: string): AsyncGenerator<Buffer> {
     connection.closeSync();
     database.closeSync();
   }
+}
+
+/** Whether each row is within the limit, and if so its values as text. */
+function textsQuery(file: string, empty: DuckDBResult): string {
+  const texts = empty.columnNames().map((name, column) => {
+    const value = NESTED.includes(empty.columnTypeId(column))
+      ? `to_json(${sqlIdentifier(name)})`
+      : sqlIdentifier(name);
+    return `${value}::VARCHAR AS c${column}`;
+  });
+  const size = `list_sum([${texts.map((_, column) => `strlen(c${column})`).join()}, 0])`;
+  const kept = texts.map((_, column) => `CASE WHEN fits THEN c${column} END`);
+  return `SELECT ${size} <= ${MAX_PARQUET_ROW_BYTES} AS fits, ${kept.join()} FROM (SELECT ${texts.join()} FROM ${file})`;
 }

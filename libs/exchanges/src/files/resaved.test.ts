@@ -166,6 +166,12 @@ test('--date-order settles which day it is', async () => {
   );
 });
 
+test('a --date-order that the dates go against is refused', async () => {
+  await expect(read(`${HEADER}x;3/14/2024 10:00:00Z;1.5;2;1\n`, { dateOrder: 'dmy' })).rejects.toThrow(
+    'All do as mdy',
+  );
+});
+
 test('a row that goes against the spelling of its file is not guessed at', async () => {
   const good = 'x;1710428400;1.5;2;1\n'.repeat(5);
   const odd = ['x;1710428400;1,5;2;1', 'x;2024-03-14 15:00:00;1.5;2;1', 'x;1710428400;1.5;2;1.23457E+11'];

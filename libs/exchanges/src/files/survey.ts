@@ -6,19 +6,22 @@ import { MAX_MARKETS, MAX_VENUES_A_FILE } from '../limits';
 import type { Block } from './blocks';
 import type { Identity } from './identify';
 
+/** Enough to pass the limit of markets, if each trade has a new one. */
+const TRUSTED_AFTER_BYTES = 4 << 20;
+
 export interface Survey {
   readonly venues: readonly string[];
   readonly tradeCount: number;
   readonly unreadableCount: number;
 }
 
-/** Reads a whole file for what its start cannot tell. It stops at the first limit that is passed. */
+/** Reads a file for what its start cannot tell, up to the first limit that is passed. */
 export async function survey(blocks: AsyncIterable<Block>, identity: Identity): Promise<Survey> {
   const { format, exchange } = identity;
   const venues = new Set([exchange]);
   const markets = new Set<string>();
   let [tradeCount, unreadableCount] = [0, 0];
-  for await (const { bytes, context } of blocks) {
+  for await (const { bytes, context, offset } of blocks) {
     forEachDraft(format, bytes, context, exchange, (draft) => {
       if (draft.malformed !== undefined) return void unreadableCount++;
       tradeCount++;
@@ -27,8 +30,14 @@ export async function survey(blocks: AsyncIterable<Block>, identity: Identity): 
     });
     if (markets.size > MAX_MARKETS) throw tooMany('markets', MAX_MARKETS, 'symbol');
     if (venues.size > MAX_VENUES_A_FILE) throw tooMany('venues', MAX_VENUES_A_FILE, 'exchange');
+    if (isPredictable(identity) && tradeCount > 0 && offset >= TRUSTED_AFTER_BYTES) break;
   }
   return { venues: [...venues], tradeCount, unreadableCount };
+}
+
+/** Whether a good start speaks for the rest: it is one venue's, and the length of its lines has been checked. */
+export function isPredictable({ format, mayMixVenues }: Identity): boolean {
+  return format.isByLine === true && !mayMixVenues;
 }
 
 /** The block with only the line ends of other venues' records, so that its own keep their line numbers. */

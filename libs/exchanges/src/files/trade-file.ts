@@ -8,7 +8,7 @@ import { identify, otherVenue, type Identity } from './identify';
 import { LineLimit } from './line-limit';
 import { membersOf, type Member } from './members';
 import { refusal } from './refusal';
-import { partOfVenue, survey } from './survey';
+import { isPredictable, partOfVenue, survey } from './survey';
 
 const HEAD_BYTES = 2 << 20;
 const BLOCK_BYTES = 1 << 20;
@@ -98,14 +98,13 @@ async function inspect({ content, names }: Member, hints: FileHints): Promise<In
   return { ...(judged ?? judge(true)), fingerprint: hash.digest('hex').slice(0, 16), contentBytes };
 }
 
-/** A venue's own file of lines that starts with trades is taken on trust, since to read it once more would slow every import. */
+/** Most files are taken on trust, since to parse them twice would slow every import. */
 async function venuesIn(
   blocks: () => AsyncIterable<Block>,
   identity: Identity,
   { text, hints }: Sample,
 ): Promise<readonly string[]> {
-  if (identity.format.isByLine === true && !identity.mayMixVenues && !identity.isInDoubt)
-    return [identity.exchange];
+  if (isPredictable(identity) && !identity.isInDoubt) return [identity.exchange];
   const { venues, tradeCount, unreadableCount } = await survey(blocks(), identity);
   const other = tradeCount === 0 ? otherDataInJson(text) : undefined;
   if (other !== undefined || tradeCount + unreadableCount === 0)

@@ -1,9 +1,8 @@
 import { doubtAbout } from '../any/columns';
-import { csvTables } from '../layouts/csv-table';
+import { csvTables, isLikeTrade } from '../layouts/csv-table';
 import { jsonTable } from '../layouts/json-table';
 import { otherDataIn, otherDataInJson } from '../other-data';
 import type { Sample } from '../sample';
-import { isNumber } from '../spelling/numbers';
 
 const BY_NUMBER = 'Count them from 1, and give --map, such as --map time=1,price=2,quantity=3';
 
@@ -27,7 +26,6 @@ export function whyUnknown(sample: Sample): string {
   const doubt =
     isNamed || (table !== undefined && hints.map !== undefined) ? doubtAbout(header, rows, hints) : undefined;
   if (doubt !== undefined) return doubt;
-  if (rows.some((cells) => cells.filter(isNumber).length >= 2))
-    return `its columns have no names. ${BY_NUMBER}`;
+  if (rows.some(isLikeTrade)) return `its columns have no names. ${BY_NUMBER}`;
   return "its format is unknown. tickberg reads the venues' archives, socket captures and REST replies, and tables of trades in CSV, JSON, Parquet or Arrow";
 }

@@ -10,6 +10,9 @@ import { orDamaged } from './refusal';
 
 const DEFLATED = 8;
 
+/** An entry is read more than once, and its checksum is worth working out only the first time. */
+const verified = new WeakSet<yauzl.Entry>();
+
 export interface ZipEntry extends Content {
   readonly name: string;
   readonly storedBytes: number;
@@ -78,12 +81,14 @@ async function* readEntry(zip: yauzl.ZipFile, entry: yauzl.Entry): AsyncGenerato
   const stream = isDeflated
     ? pipeline(stored, createInflateRaw({ chunkSize: CHUNK_BYTES }), () => undefined)
     : stored;
+  const isVerified = verified.has(entry);
   let [checksum, size] = [0, 0];
   for await (const chunk of stream as AsyncIterable<Buffer>) {
     if ((size += chunk.length) > entry.uncompressedSize)
       throw new Error('more content than its directory says');
-    checksum = crc32(chunk, checksum);
+    if (!isVerified) checksum = crc32(chunk, checksum);
     yield chunk;
   }
-  if (checksum !== entry.crc32) throw new Error('wrong checksum');
+  if (!isVerified && checksum !== entry.crc32) throw new Error('wrong checksum');
+  verified.add(entry);
 }

@@ -1,20 +1,20 @@
 import { parseIsoTime } from '@tickberg/schema';
 import { conditionOf, setAmounts, setTime, setTradeNumber, sideOf, vendorData } from '../fields';
 import type { RecordSink } from '../format';
-import { arrayOf, objectOf, textOf, type JsonObject } from '../json';
+import { arrayOf, hasKeys, keywordOf, objectOf, textOf, type JsonObject } from '../json';
 import type { FrameDialect } from '../layouts/frames';
 import { setFromArray } from './fields';
 
 export const krakenFrames: FrameDialect = {
   exchange: 'KRAKEN',
-  tradeMark: /"channel"\s*:\s*"trade"|\]\s*,\s*"trade"\s*,/g,
+  tradeMark: /"channel"\s*:\s*"trade"|\]\s*,\s*"trade"\s*,/gi,
   otherMark:
     /"channel"\s*:\s*"(?:status|heartbeat|book)"|"event"\s*:\s*"(?:systemStatus|subscriptionStatus|heartbeat)"/g,
 
   read(frame, sink, emit) {
     const [, v1Rows, v1Channel, v1Pair] = arrayOf(frame);
-    const isV1 = v1Channel === 'trade';
-    if (!isV1 && objectOf(frame).channel !== 'trade') return false;
+    const isV1 = keywordOf(v1Channel) === 'trade';
+    if (!isV1 && keywordOf(objectOf(frame).channel) !== 'trade') return false;
     const rows = isV1 ? v1Rows : objectOf(frame).data;
     if (!Array.isArray(rows)) {
       sink.draft.reset().malformed = 'the frame has no list of trades';
@@ -29,6 +29,8 @@ export const krakenFrames: FrameDialect = {
     }
     return rows.length > 0;
   },
+
+  resemblesTrade: (frame) => hasKeys(arrayOf(objectOf(frame).data)[0], ['trade_id', 'price', 'qty']),
 };
 
 function setFromV2({ draft }: RecordSink, row: JsonObject): void {

@@ -69,21 +69,22 @@ export function isLogLine(text: string, prefix: string): boolean {
   return /^[[\]]$/.test(text) || LOG_WORD.test(prefix) || TIME_AND_WORDS.test(prefix.slice(0, 200));
 }
 
-/** The frame inside `{"received": …, "message": frame}` or `[received, frame]`, as JSON or as a string of it. */
-export function enveloped(envelope: unknown): Found | undefined {
-  const fields = objectOf(envelope);
-  const candidates =
-    arrayOf(envelope).length === 2 ? arrayOf(envelope) : ENVELOPE_KEYS.map((key) => fields[key]);
-  const inner = candidates.find((value) =>
-    typeof value === 'string' ? /^(\{"|\[\d)/.test(value) : typeof value === 'object' && value !== null,
-  );
-  if (inner === undefined) return undefined;
-  const prefix = Object.values(envelope as object)
-    .filter((value) => typeof value === 'string' && value !== inner)
-    .join(' ');
-  if (typeof inner !== 'string') return { frame: inner, prefix };
-  const { value, fault } = parseRecord(inner);
-  return { frame: value, prefix, fault };
+/** The frames inside `{"received": …, "message": frame}` or `[received, frame]`, as JSON or as a string of it. */
+export function enveloped(envelope: unknown): Found[] {
+  const candidates = Array.isArray(envelope)
+    ? arrayOf(envelope)
+    : ENVELOPE_KEYS.map((key) => objectOf(envelope)[key]);
+  const isFrame = (value: unknown): boolean =>
+    typeof value === 'string' ? /^(\{"|\[\d)/.test(value) : typeof value === 'object' && value !== null;
+  const prefix = Object.values(envelope ?? {})
+    .filter((value) => !isFrame(value))
+    .join(' ')
+    .slice(0, 200);
+  return candidates.filter(isFrame).map((inner) => {
+    const { value, fault } =
+      typeof inner === 'string' ? parseRecord(inner) : { value: inner, fault: undefined };
+    return { frame: value, prefix, fault };
+  });
 }
 
 export function receiveTime(prefix: string): number {

@@ -1,4 +1,4 @@
-import { parseMarket, UNKNOWN_QUOTE } from '@tickberg/schema';
+import { hasKnownQuote } from '@tickberg/schema';
 import type { Grid, Sample } from '../sample';
 import { isNumber } from '../spelling/numbers';
 import { plainName, type Rows, type Table } from './table';
@@ -29,27 +29,21 @@ export function csvTables(sample: Sample, shapes: readonly Shape[]): Table[] {
       const header = fitting[0].map((_, column) => shape.at(column)?.[0] ?? '');
       return [tableOf(sample, grid, header, start, fitting.length)];
     });
-    const start = rows.findIndex((cells) => cells.filter(isNumber).length >= 2);
-    const numbered =
-      isByNumber && start >= 0
-        ? [
-            tableOf(
-              sample,
-              grid,
-              rows[start].map((_, column) => String(column + 1)),
-              start,
-              1,
-            ),
-          ]
-        : [];
-    return [...headed, ...shaped, ...numbered];
+    const start = isByNumber ? rows.findIndex(isLikeTrade) : -1;
+    const numbers = rows[start]?.map((_, column) => String(column + 1));
+    return [...headed, ...shaped, ...(start < 0 ? [] : [tableOf(sample, grid, numbers, start, 1)])];
   });
 }
 
-/** Whether a line can be a header: it has three names, and at most the one number that a frame's index leaves. */
+/** Whether a line can be a header: it has three names, and at most one number. */
 export function isNames(cells: readonly string[]): boolean {
   const names = cells.filter((cell) => /^[^\p{L}\p{N}]*\p{L}/u.test(cell));
-  return names.length >= 3 && cells.filter(isNumber).length <= 1;
+  return names.length >= 3 && !isLikeTrade(cells);
+}
+
+/** It has a price and a quantity at least. */
+export function isLikeTrade(cells: readonly string[]): boolean {
+  return cells.filter(isNumber).length >= 2;
 }
 
 function fits(cells: readonly string[], shape: Shape): boolean {
@@ -61,8 +55,7 @@ function fits(cells: readonly string[], shape: Shape): boolean {
 
 /** Whether a further cell can be ignored. A number, a side or a market would make it another layout. */
 function meansNothing(cell: string): boolean {
-  const isMarket = (parseMarket(cell)?.quote ?? UNKNOWN_QUOTE) !== UNKNOWN_QUOTE;
-  return !isNumber(cell) && !isMarket && !/^(true|false|b|s|buy|sell|bid|ask)$/i.test(cell);
+  return !isNumber(cell) && !hasKnownQuote(cell) && !/^(true|false|b|s|buy|sell|bid|ask)$/i.test(cell);
 }
 
 /** `start` is the first line of rows, from 0. */
@@ -76,9 +69,7 @@ function tableOf(
   const firstRows = rows.slice(start);
   const header = withTrailingColumns(names, firstRows);
   // A file without a header may have been joined to one with, and then what is above the header is no title.
-  const firstTrade = rows.findIndex(
-    (cells) => cells.length === header.length && cells.filter(isNumber).length >= 2,
-  );
+  const firstTrade = rows.findIndex((cells) => cells.length === header.length && isLikeTrade(cells));
   const above = rows.slice(0, firstTrade < 0 ? start : Math.min(start, firstTrade));
   const isNamed = score > HEADER_SCORE;
   return {

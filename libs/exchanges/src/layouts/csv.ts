@@ -116,7 +116,7 @@ function cut<Field extends string>(
 
 /** The lines with the end of the price column's name, found without a look at each line. */
 function* linesLikeHeaders(bytes: Buffer, priceName: string): Generator<Buffer> {
-  const ending = priceName.slice(priceName.length > 4 ? -3 : -1);
+  const ending = priceName.slice(priceName.endsWith('price') ? -3 : -1);
   if (!/\p{L}/u.test(priceName)) return;
   const spellings = [ending.toLowerCase(), ending.toUpperCase()];
   const found = spellings.map((spelling) => bytes.indexOf(spelling));

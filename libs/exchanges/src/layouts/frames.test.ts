@@ -66,11 +66,35 @@ describe.each(CAPTURES)('a capture of %s', (_, trade, other) => {
     expect((await read(Buffer.from(`\uFEFF${trade}\r\n`, 'utf16le'))).trades).toMatchObject([TRADE]);
   });
 
+  test('is read with its keywords in capitals, and its ids with a point', async () => {
+    const changed = trade
+      .replace(/"(trade|aggTrade|match)"/, (word) => word.toUpperCase())
+      .replace(':7,', ':7.0,');
+    expect(await read([changed])).toEqual(await read([trade]));
+  });
+
   test('never passes over a last line that is cut short', async () => {
     for (let length = 3; length < trade.length; length += 7) {
       const cut = await read(`${trade}\n1710428401.5 INFO ${trade.slice(0, length)}`);
       expect({ length, ...cut }).toMatchObject({ length, trades: [TRADE], unreadable: [{ line: 2 }] });
     }
+  });
+});
+
+test.each(CAPTURES.filter(([name]) => name !== 'Kraken v1'))(
+  'a %s trade of a damaged kind is not passed over',
+  async (_, trade) => {
+    const { unreadable } = await read([trade, trade.replace(/"(trade|aggTrade|match)"/, '"x"')]);
+    expect(unreadable).toMatchObject([{ line: 2 }]);
+  },
+);
+
+test('a line may hold several frames, and a voided aggregate is skipped', async () => {
+  const [[, trade], [, aggregate]] = CAPTURES;
+  const lines = [trade, `[${trade},${aggregate}]`, aggregate.replace('"f":7,"l":9', '"f":-1,"l":-1')];
+  expect(await read(lines)).toMatchObject({
+    trades: [{ line: 1 }, { line: 2 }, { line: 2 }],
+    unreadable: [],
   });
 });
 

@@ -14,6 +14,8 @@ export interface FrameDialect {
   venueOf?(sampleText: string): string;
   /** Fills the sink's draft and calls `emit` for each trade. False when the frame has none. */
   read(frame: unknown, sink: RecordSink, emit: () => void): boolean;
+  /** For a frame that `read` passes over: whether it is a trade all the same, whose kind is damaged. */
+  resemblesTrade(frame: unknown): boolean;
   /** Fills the draft from a frame of the commonest shape. False leaves the frame to `read`. */
   readFast?(bytes: Buffer, start: number, end: number, sink: RecordSink): boolean;
 }
@@ -48,10 +50,10 @@ function recognise(dialect: FrameDialect, sample: Sample): Recognition | undefin
   const score =
     (text.match(dialect.tradeMark)?.length ?? 0) + (text.search(dialect.otherMark) >= 0 ? 0.5 : 0);
   if (score === 0) return undefined;
-  const refusal =
-    ONE_ARRAY.test(text.slice(0, 65_536)) && !/^\s*\[.*\]\s*\n\s*\S/.test(text)
-      ? 'it is one JSON array of frames. Write it with one frame on each line'
-      : undefined;
+  const isOneArray = ONE_ARRAY.test(text.slice(0, 65_536)) && !/^\s*\[.*\]\s*\n\s*\S/.test(text);
+  const refusal = isOneArray
+    ? 'it is one JSON array of frames. Write it with one frame on each line'
+    : undefined;
   return { score, exchange: dialect.venueOf?.(text) ?? dialect.exchange, namesSymbol: true, refusal };
 }
 
@@ -95,8 +97,13 @@ function decodeText(
     );
   };
   if (readTrades(frame, receiveTime(prefix))) return;
-  const inner = MAY_HOLD_TRADES.test(text) ? enveloped(frame) : undefined;
-  if (inner?.fault !== undefined) unreadable(sink, inner.fault);
-  else if (inner === undefined || !readTrades(inner.frame, receiveTime(`${prefix} ${inner.prefix}`)))
-    sink.nonTrade();
+  if (dialect.resemblesTrade(frame))
+    return unreadable(sink, 'it looks like a trade, but is not marked as one');
+  let isAccountedFor = false;
+  for (const inner of MAY_HOLD_TRADES.test(text) ? enveloped(frame) : []) {
+    if (inner.fault !== undefined) unreadable(sink, inner.fault);
+    else if (!readTrades(inner.frame, receiveTime(`${prefix} ${inner.prefix}`))) continue;
+    isAccountedFor = true;
+  }
+  if (!isAccountedFor) sink.nonTrade();
 }

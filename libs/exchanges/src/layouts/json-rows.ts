@@ -107,7 +107,7 @@ function scanRows(
   let depth = context.depth ?? 0;
   let rowContext: RecordContext = { ...context, depth: place.depth };
   let rowStart = 0;
-  let key = '';
+  let key = context.symbol ?? '';
   for (let at = 0; at < bytes.length; at++) {
     const byte = bytes[at];
     if (byte === QUOTE) {

@@ -9,20 +9,7 @@ export type Rows = readonly (readonly string[])[];
 export type Places<Field extends string> = Readonly<Record<Field | 'symbol', number>>;
 type CommonField = 'price' | 'quantity' | 'time';
 
-export const SYMBOL_NAMES = [
-  'symbol',
-  'pair',
-  'market',
-  'ticker',
-  'instrument',
-  'instrumentname',
-  'instid',
-  'productid',
-  'product',
-  'currencypair',
-  'tradingpair',
-  'sym',
-];
+const SYMBOL_NAMES = ['symbol', 'pair'];
 
 /** Trades as rows with named columns, whether in CSV or in JSON. */
 export interface TableLayout<Field extends string> {
@@ -93,16 +80,12 @@ export function recogniseTable<Field extends string>(
 
 function spellingOf(table: Table, at: Partial<Record<string, number>>, hints: FileHints): Spelling {
   const { delimiter = ',' } = table.context;
+  const cellOf = (cells: readonly string[], field: string): string => cells[at[field] ?? -1] ?? '';
   const cellsOf = (all: Rows): Cells => {
     const rows = all.filter(({ length }) => length === table.header.length);
-    const of = (...fields: string[]): string[] =>
+    const of = (field: string, second: string = ''): string[] =>
       rows
-        .map((cells) =>
-          fields
-            .map((field) => cells[at[field] ?? -1] ?? '')
-            .join(' ')
-            .trim(),
-        )
+        .map((cells) => `${cellOf(cells, field)} ${cellOf(cells, second)}`.trim())
         .filter((text) => /\d/.test(text));
     return {
       amounts: [...of('price'), ...of('quantity')],
@@ -111,10 +94,7 @@ function spellingOf(table: Table, at: Partial<Record<string, number>>, hints: Fi
     };
   };
   if (delimiter === ',' && arePlain(cellsOf(table.firstRows))) return {};
-  const isUtc = ['date', 'time'].some(
-    (field) =>
-      /utc|gmt/.test(table.header[at[field] ?? -1] ?? '') && !/\d$/.test(table.header[at[field] ?? -1]),
-  );
+  const isUtc = ['date', 'time'].some((field) => /(utc|gmt)$/.test(cellOf(table.header, field)));
   const stated = { dateOrder: hints.dateOrder, timezone: isUtc ? 'UTC' : hints.timezone };
   return inferSpelling(cellsOf(table.spreadRows()), delimiter, stated);
 }

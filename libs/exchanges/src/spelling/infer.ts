@@ -34,7 +34,7 @@ export function inferSpelling(cells: Cells, delimiter: string, stated: Spelling)
   const spelling = {
     ...marked,
     ...(showFullExponents([times, ids], marked) && { hasExactExponents: true }),
-    ...(someHave('order', times, marked) && { dateOrder: stated.dateOrder ?? dateOrderOf(times) }),
+    ...(someHave('order', times, marked) && { dateOrder: dateOrderOf(times, stated.dateOrder) }),
   };
   // Points are read day first, unless the flag says otherwise.
   if (stated.dateOrder === 'mdy') spelling.dateOrder = 'mdy';
@@ -84,11 +84,16 @@ function someHave(problem: TimeProblem, times: readonly string[], spelling: Spel
   return times.some((time) => readTime(time, spelling) === problem);
 }
 
-/** The one order in which all the dates exist. */
-function dateOrderOf(times: readonly string[]): DateOrder | undefined {
+/** The stated order, or else the one in which all the dates exist. */
+function dateOrderOf(times: readonly string[], stated: DateOrder | undefined): DateOrder | undefined {
   const dates = times.filter((time) => readTime(time, {}) === 'order');
   const fitting = DATE_ORDERS.filter((dateOrder) => !someHave('unreadable', dates, { dateOrder }));
-  return fitting.length === 1 ? fitting[0] : undefined;
+  if (stated !== undefined && fitting.length > 0 && !fitting.includes(stated))
+    throw new TickbergError(
+      'input',
+      `some of its dates do not exist as ${stated}, which --date-order says. All do as ${fitting[0]}`,
+    );
+  return stated ?? (fitting.length === 1 ? fitting[0] : undefined);
 }
 
 function timeCauses(times: readonly string[], spelling: Spelling): string[] {

@@ -33,6 +33,9 @@ const NAMED_MONTH = /^(?:(\d\d?)\.?[ -]([a-z]{3,9})|([a-z]{3,9})\.? (\d\d?)),?[ 
 /** Microseconds, from a count since 1970 in any unit or a date and time in any usual spelling. */
 export function readTime(text: string, spelling: Spelling): number | TimeProblem {
   if (text.length > MAX_LENGTH) return 'unreadable';
+  // The commonest spelling. At this length it has its seconds.
+  const iso = text.length >= 20 && text.endsWith('Z') ? parseIsoTime(text) : undefined;
+  if (iso !== undefined) return iso;
   const compact = COMPACT.exec(text);
   const count = compact === null ? countOf(text, spelling) : undefined;
   if (count !== undefined) {

@@ -56,7 +56,7 @@ export class Connection {
       .on('open', () => this.subscribe())
       .on('message', (bytes: Buffer) => this.receive(bytes))
       .on('unexpected-response', (_, { statusCode }) => this.close(`it answered ${statusCode}`, statusCode))
-      .on('error', (error: NodeJS.ErrnoException) => this.close(messageOf(error) || String(error.code)))
+      .on('error', (error: NodeJS.ErrnoException) => this.close(reasonOf(error)))
       .on('close', (code) => this.close(`it closed with code ${code}`));
     if (!connector.socket.hasHeartbeats)
       for (const sign of ['ping', 'pong']) this.socket.on(sign, () => this.showLife());
@@ -125,4 +125,10 @@ export class Connection {
   private showLife(): void {
     if (this.isAnswered && !this.isClosed) this.stallTimer.refresh();
   }
+}
+
+function reasonOf(error: NodeJS.ErrnoException): string {
+  if (error.code === 'WS_ERR_UNSUPPORTED_MESSAGE_LENGTH')
+    return `it sent a frame larger than the limit of ${MAX_LINE_BYTES >> 20} MB`;
+  return messageOf(error) || String(error.code);
 }
