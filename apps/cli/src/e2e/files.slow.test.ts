@@ -57,7 +57,13 @@ test.each(['-', '/dev/stdin'])(
     expect(await tickbergRows(['export', 'trades', trades], environment)).toEqual([
       { file: trades, rows: 2 },
     ]);
-    expect(await tickbergRows(['import', trades], environment)).toMatchObject([{ new: 0, duplicate: 2 }]);
+    const printed = scratch.file(
+      't.json',
+      (await tickberg(['trades', '--format', 'json'], environment)).stdout,
+    );
+    expect(await tickbergRows(['import', trades, printed], environment)).toMatchObject([
+      { new: 0, duplicate: 4 },
+    ]);
     await tickbergRows(
       ['export', 'candles', candles, '--symbol', 'btceur', '--timeframe', '1h'],
       environment,

@@ -31,7 +31,7 @@ export function contentOf(file: DiskFile): Content {
 export async function* withCopy<Item>(
   chunks: AsyncIterable<Buffer>,
   use: (file: DiskFile) => AsyncIterable<Item> | Iterable<Item>,
-): AsyncGenerator<Item> {
+): AsyncGenerator<Item, void, undefined> {
   const folder = await mkdtemp(join(tmpdir(), 'tickberg-'));
   try {
     const path = join(folder, 'copy');

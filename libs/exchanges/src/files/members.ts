@@ -45,7 +45,7 @@ export interface Member extends Named {
   readonly content: Content;
 }
 
-type Members = AsyncGenerator<Member | TickbergError>;
+type Members = AsyncGenerator<Member | TickbergError, void, undefined>;
 
 /** Goes by content, not by extension. A member can be read until the next is asked for. */
 export async function* membersOf(path: string): Members {

@@ -23,7 +23,7 @@ export interface ZipEntry extends Content {
 export async function* withZipEntries<Item>(
   path: string,
   use: (entries: readonly ZipEntry[]) => AsyncIterable<Item>,
-): AsyncGenerator<Item> {
+): AsyncGenerator<Item, void, undefined> {
   const unreadable = (error: unknown): never => {
     throw new TickbergError('input', 'the zip is cut off or damaged: its directory cannot be read', error);
   };

@@ -89,12 +89,12 @@ test.each(CAPTURES.filter(([name]) => name !== 'Kraken v1'))(
   },
 );
 
-test('a line may hold several frames, and a voided aggregate is skipped', async () => {
+test('a line of several frames is not passed over, and a voided aggregate is', async () => {
   const [[, trade], [, aggregate]] = CAPTURES;
   const lines = [trade, `[${trade},${aggregate}]`, aggregate.replace('"f":7,"l":9', '"f":-1,"l":-1')];
   expect(await read(lines)).toMatchObject({
-    trades: [{ line: 1 }, { line: 2 }, { line: 2 }],
-    unreadable: [],
+    trades: [{ line: 1 }],
+    unreadable: [{ line: 2 }],
   });
 });
 
