@@ -1,10 +1,9 @@
-import type { Connector, VenueMarket } from '@tickberg/exchanges';
+import { MAX_LINE_BYTES, type Connector, type VenueMarket } from '@tickberg/exchanges';
 import { messageOf } from '@tickberg/iceberg';
 import { WebSocket } from 'ws';
 import { USER_AGENT } from '../rest/http';
 import { FrameReader, type FrameMeaning } from './frame-reader';
 
-const MAX_FRAME_BYTES = 16 << 20;
 const MIN_PING_INTERVAL_MS = 500;
 
 export interface ConnectionOptions {
@@ -51,13 +50,13 @@ export class Connection {
     // `ws` answers each ping with its payload, as Binance demands.
     this.socket = new WebSocket(connector.socket.url(baseUrl, markets), {
       headers: USER_AGENT,
-      maxPayload: MAX_FRAME_BYTES,
+      maxPayload: MAX_LINE_BYTES,
       perMessageDeflate: false,
     })
       .on('open', () => this.subscribe())
       .on('message', (bytes: Buffer) => this.receive(bytes))
       .on('unexpected-response', (_, { statusCode }) => this.close(`it answered ${statusCode}`, statusCode))
-      .on('error', (error: NodeJS.ErrnoException) => this.close(messageOf(error) || String(error.code)))
+      .on('error', (error: NodeJS.ErrnoException) => this.close(reasonOf(error)))
       .on('close', (code) => this.close(`it closed with code ${code}`));
     if (!connector.socket.hasHeartbeats)
       for (const sign of ['ping', 'pong']) this.socket.on(sign, () => this.showLife());
@@ -126,4 +125,10 @@ export class Connection {
   private showLife(): void {
     if (this.isAnswered && !this.isClosed) this.stallTimer.refresh();
   }
+}
+
+function reasonOf(error: NodeJS.ErrnoException): string {
+  if (error.code === 'WS_ERR_UNSUPPORTED_MESSAGE_LENGTH')
+    return `it sent a frame larger than the limit of ${MAX_LINE_BYTES >> 20} MB`;
+  return messageOf(error) || String(error.code);
 }
