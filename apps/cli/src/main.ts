@@ -4,6 +4,7 @@ import { addBackfillCommand } from './commands/backfill';
 import { addConfigCommand } from './commands/config';
 import { addDdlCommand } from './commands/ddl';
 import { addDemoCommand } from './commands/demo';
+import { addExportCommand } from './commands/export';
 import { addImportCommand } from './commands/import';
 import { addJobCommands } from './commands/jobs';
 import { addMaintainCommand } from './commands/maintain';
@@ -19,6 +20,7 @@ const program = withCommonOptions(new Command('tickberg')).description(
   'A lakehouse of crypto trades and candles on Apache Iceberg.',
 );
 addImportCommand(program);
+addExportCommand(program);
 addRunCommand(program);
 addDemoCommand(program);
 addServeCommand(program);

@@ -17,15 +17,17 @@ class Pieces extends arrow.AsyncByteQueue {
   }
 }
 
-/** The result as an Arrow IPC stream, a batch at a time. Amounts are decimals, and times are timestamps in UTC. */
-export async function* arrowIpc({
-  fields,
-  batches,
-}: Pick<TypedResult, 'fields' | 'batches'>): AsyncGenerator<Uint8Array> {
+/** The result as Arrow IPC, a batch at a time. Amounts are decimals, and times are timestamps in UTC. */
+export async function* arrowIpc(
+  { fields, batches }: Pick<TypedResult, 'fields' | 'batches'>,
+  layout: 'stream' | 'file' = 'stream',
+): AsyncGenerator<Uint8Array> {
   const shown = fields.map((field) => ({ ...field, type: shownType(field) }));
   const pieces = new Pieces();
   const { schema } = toRecordBatch(batchOf([], fields), shown);
-  const writer = new arrow.RecordBatchStreamWriter().reset(pieces, schema);
+  const writer = new (layout === 'file'
+    ? arrow.RecordBatchFileWriter
+    : arrow.RecordBatchStreamWriter)().reset(pieces, schema);
   for await (const batch of batches) {
     writer.write(toRecordBatch(batch, shown));
     yield pieces.take();

@@ -5,6 +5,7 @@ import type { TypedResult } from './result';
 export { followAlerts, queryAlerts } from './alerts';
 export { queryCandles } from './candles/query';
 export { queryDlq } from './dlq';
+export { exportResult } from './export';
 export { queryGaps } from './gaps';
 export { querySpread } from './prices/spread';
 export { queryTwap } from './prices/twap';

@@ -57,7 +57,7 @@ import {
 } from '../output/columns';
 
 /** Each command has some of these. */
-interface QueryOptions extends CommonOptions {
+export interface QueryOptions extends CommonOptions {
   readonly symbol: string;
   readonly exchange?: string;
   readonly from?: number;
@@ -94,17 +94,9 @@ const limit = (): Option => new Option('--limit <rows>', 'stop after this many r
 const asOf = (): Option => new Option('--as-of <when>', 'as it was at this snapshot id, tag or UTC time');
 
 export function addQueryCommands(program: Command): void {
-  const candles = withRange(program.command('candles').description('candles of one market, oldest first'))
-    .addOption(symbol().makeOptionMandatory())
-    .addOption(exchange())
-    .addOption(
-      new Option('--timeframe <width>', 'any whole number of minutes: 1m, 30m, 4h, 1d, 1w')
-        .argParser(toDuration)
-        .default(MICROS_PER_MINUTE, '1m'),
-    )
-    .option('--fill', 'give a window without trades the last close and no volume')
-    .addOption(asOf())
-    .addOption(limit());
+  const candles = withCandleOptions(
+    program.command('candles').description('candles of one market, oldest first'),
+  );
   withExample(candles, 'candles --symbol BTC/USDT --timeframe 1h --from 2024-01-01 --to 2024-01-02');
   answer(
     candles,
@@ -112,11 +104,7 @@ export function addQueryCommands(program: Command): void {
     CANDLE_TABLE_COLUMNS,
   );
 
-  const trades = withRange(program.command('trades').description('trades, oldest first'))
-    .addOption(symbol())
-    .addOption(exchange())
-    .addOption(asOf())
-    .addOption(limit());
+  const trades = withTradeOptions(program.command('trades').description('trades, oldest first'));
   withExample(trades, 'trades --symbol BTCUSDT --from 2024-01-01T12:00 --limit 20');
   answer(trades, queryTrades, TRADE_TABLE_COLUMNS);
 
@@ -217,6 +205,24 @@ export function addQueryCommands(program: Command): void {
       '--as-of does not work with --engine trino. Write FOR VERSION AS OF or FOR TIMESTAMP AS OF after each table in the query, or leave out --engine.',
     );
   });
+}
+
+export function withCandleOptions(command: Command): Command {
+  return withRange(command)
+    .addOption(symbol().makeOptionMandatory())
+    .addOption(exchange())
+    .addOption(
+      new Option('--timeframe <width>', 'any whole number of minutes: 1m, 30m, 4h, 1d, 1w')
+        .argParser(toDuration)
+        .default(MICROS_PER_MINUTE, '1m'),
+    )
+    .option('--fill', 'give a window without trades the last close and no volume')
+    .addOption(asOf())
+    .addOption(limit());
+}
+
+export function withTradeOptions(command: Command): Command {
+  return withRange(command).addOption(symbol()).addOption(exchange()).addOption(asOf()).addOption(limit());
 }
 
 function withRange(command: Command): Command {

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import type { Result } from './result';
+import { escapeControlsInJson } from '../safe-text';
 import { csvText } from './csv';
 import { jsonText } from './json';
 import { tableText } from './table';
@@ -20,11 +21,13 @@ export async function printResult(
       yield* tableText(section);
     }
   }
+  const isTerminal = process.stdout.isTTY;
   for await (const text of format === 'table'
     ? table()
     : format === 'csv'
-      ? csvText(result)
+      ? csvText(result, isTerminal)
       : jsonText(result)) {
-    if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+    const shown = isTerminal && format === 'json' ? escapeControlsInJson(text) : text;
+    if (!process.stdout.write(shown)) await once(process.stdout, 'drain');
   }
 }
