@@ -1,8 +1,8 @@
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
-/** The dead may come to this, or to half of what was alive at the last look. */
-const LEAST_SLACK_BYTES = 8 << 20;
+/** The dead may come to half of what was alive at the last look, within these bounds. */
+const SLACK_BYTES = { least: 8 << 20, most: 20 << 20 };
 
 let collect: (() => void) | undefined;
 let keptBytes = Infinity;
@@ -14,7 +14,7 @@ let keptBytes = Infinity;
 export function freeDeadArrays(): void {
   const bytes = getHeapStatistics().external_memory;
   keptBytes = Math.min(keptBytes, bytes);
-  if (bytes < keptBytes + Math.max(LEAST_SLACK_BYTES, keptBytes / 2)) return;
+  if (bytes < keptBytes + Math.min(SLACK_BYTES.most, Math.max(SLACK_BYTES.least, keptBytes / 2))) return;
   if (collect === undefined) {
     setFlagsFromString('--expose-gc');
     setFlagsFromString('--no-concurrent-array-buffer-sweeping');
