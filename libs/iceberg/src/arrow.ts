@@ -1,48 +1,37 @@
 import * as arrow from '@apache-arrow/ts';
-import { lengthOf, type Batch, type Column } from '../columns/column';
-import { expandText } from '../columns/concat';
-import { IcebergError } from '../error';
-import { FIELD_ID_KEY } from '../parquet/field-id';
-import { decimalShape, isDecimal, isList, type Field, type FieldType } from '../spec/schema';
+import { lengthOf, type Batch, type Column } from './columns/column';
+import { expandText } from './columns/concat';
+import { decimalShape, isDecimal, isList, type Field, type FieldType } from './spec/schema';
 
-/** The batch as an Arrow IPC stream whose fields carry their Iceberg ids. */
-export function toArrowStream(batch: Batch, fields: readonly Field[]): Uint8Array {
-  const children = fields.map(({ name, type, required }) => {
-    const data = toData(batch.columns[name], type);
-    if (required && data.nullCount > 0)
-      throw new IcebergError('corrupt', `The required column ${name} has a null.`);
-    return data;
-  });
-  const arrowFields = fields.map(({ id, name, required }, index) =>
-    arrowField(id, name, required, children[index]),
+// It is not in the index, so that Arrow loads only for those who ask for it.
+
+/** Text is spelled out, so that every batch of a stream has one schema however its columns were stored. */
+export function toRecordBatch({ length, columns }: Batch, fields: readonly Field[]): arrow.RecordBatch {
+  const children = fields.map(({ name, type }) => toArrowData(columns[name], type));
+  const arrowFields = fields.map(
+    ({ name, required }, index) => new arrow.Field(name, children[index].type, !required),
   );
-  const rows = arrow.makeData({ type: new arrow.Struct(arrowFields), length: batch.length, children });
-  return arrow.tableToIPC(
-    new arrow.Table(new arrow.RecordBatch(new arrow.Schema(arrowFields), rows)),
-    'stream',
-  );
+  return recordBatchOf(length, arrowFields, children);
 }
 
-function arrowField(id: number, name: string, required: boolean, data: arrow.Data): arrow.Field {
-  return new arrow.Field(name, data.type, !required, new Map([[FIELD_ID_KEY, String(id)]]));
+export function recordBatchOf(
+  length: number,
+  fields: arrow.Field[],
+  children: arrow.Data[],
+): arrow.RecordBatch {
+  const rows = arrow.makeData({ type: new arrow.Struct(fields), length, children });
+  return new arrow.RecordBatch(new arrow.Schema(fields), rows);
 }
 
-function toData(column: Column, type: FieldType): arrow.Data {
+export function toArrowData(column: Column, type: FieldType): arrow.Data {
+  if (column.kind === 'dictionary') return toArrowData(expandText(column), type);
   const length = lengthOf(column);
   const common = { length, ...validityOf(column.nulls) };
   if (column.kind === 'list') {
     if (!isList(type)) throw new TypeError(`A list cannot be written as ${type}.`);
-    const child = toData(
-      column.items.kind === 'dictionary' ? expandText(column.items) : column.items,
-      type.element,
-    );
-    const element = arrowField(type['element-id'], 'element', type['element-required'], child);
+    const child = toArrowData(column.items, type.element);
+    const element = new arrow.Field('element', child.type, !type['element-required']);
     return arrow.makeData({ ...common, type: new arrow.List(element), valueOffsets: column.offsets, child });
-  }
-  if (column.kind === 'dictionary') {
-    const dictionary = arrow.vectorFromArray(column.values, new arrow.Utf8());
-    const dictionaryType = new arrow.Dictionary(new arrow.Utf8(), new arrow.Int32());
-    return arrow.makeData({ ...common, type: dictionaryType, data: column.codes, dictionary });
   }
   if (column.kind === 'bytes') {
     const buffers = { ...common, valueOffsets: column.offsets, data: column.bytes };
@@ -85,7 +74,7 @@ function fixedType(type: FieldType): arrow.DataType {
   }
 }
 
-function validityOf(nulls: Uint8Array | undefined): { nullCount: number; nullBitmap?: Uint8Array } {
+export function validityOf(nulls: Uint8Array | undefined): { nullCount: number; nullBitmap?: Uint8Array } {
   if (nulls === undefined) return { nullCount: 0 };
   const nullBitmap = new Uint8Array(((nulls.length + 63) >> 6) << 3);
   let nullCount = 0;
