@@ -99,6 +99,8 @@ export class Warehouse {
 export class Table {
   readonly metadata: TableMetadata;
   readonly location: string;
+  /** The current schema, with every column. */
+  readonly wholeSchema: Schema;
   /** Without `opaqueFields`. */
   readonly schema: Schema;
   /** Optional columns of types that we can neither read nor write. Our files leave them out, so there they are null. */
@@ -123,6 +125,7 @@ export class Table {
     this.isRelocated = canonicalPath(entry.location) !== canonicalPath(metadata.location);
     this.hasOldPaths = this.isRelocated || WAS_RELOCATED_PROPERTY in metadata.properties;
     this.loadedMs = warehouse.nowMs();
+    this.wholeSchema = schema;
     this.opaqueFields = schema.fields.filter(({ required, type }) => !required && !isKnownType(type));
     this.schema =
       this.opaqueFields.length === 0

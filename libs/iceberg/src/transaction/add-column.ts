@@ -19,13 +19,10 @@ export async function addColumn(
   { name, type, properties }: NewColumn,
 ): Promise<Table | undefined> {
   for (let table = base, conflicts = 0; ; table = await table.reload()) {
-    const { metadata, warehouse } = table;
-    const fields = [...table.schema.fields, ...table.opaqueFields];
+    const { metadata, warehouse, wholeSchema: current } = table;
     // Other engines take no account of case.
-    if (fields.some((field) => field.name.toLowerCase() === name.toLowerCase())) return undefined;
+    if (current.fields.some((field) => field.name.toLowerCase() === name.toLowerCase())) return undefined;
     const id = metadata['last-column-id'] + 1;
-    const current =
-      metadata.schemas.find((each) => each['schema-id'] === metadata['current-schema-id']) ?? table.schema;
     const schema = {
       ...current,
       'schema-id': Math.max(...metadata.schemas.map((each) => each['schema-id'])) + 1,
