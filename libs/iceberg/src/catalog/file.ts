@@ -6,7 +6,7 @@ import { IcebergError } from '../error';
 import { stringifyExactJson } from '../spec/json';
 import { newTableMetadata, type TableCreation, type TableMetadata } from '../spec/metadata';
 import type { TableRequirement, TableUpdate } from '../spec/update';
-import { errorCode, fileError, syncFolder, unlessGone, writeSynced } from '../storage/local';
+import { errorCode, fileError, syncFolder, unlessGone, writeSynced } from '../storage/disk';
 import type { Catalog, CatalogEntry, TableName } from './catalog';
 import { KEPT_VERSIONS, logAfter, parseMetadata, updated } from './versions';
 
