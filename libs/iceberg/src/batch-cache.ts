@@ -4,6 +4,10 @@ import { Lru } from './lru';
 /** A batch of a few rows is mostly the objects around its arrays. */
 const BYTES_A_COLUMN = 512;
 
+export function cachedBytesOf(batch: Batch): number {
+  return byteSizeOf(batch) + BYTES_A_COLUMN * Object.keys(batch.columns).length;
+}
+
 export interface Written {
   readonly tableName: string;
   readonly path: string;
@@ -19,7 +23,7 @@ export class BatchCache {
   }
 
   keep({ path, batch }: Written): void {
-    this.batches.set(path, batch, byteSizeOf(batch) + BYTES_A_COLUMN * Object.keys(batch.columns).length);
+    this.batches.set(path, batch, cachedBytesOf(batch));
   }
 
   get(path: string): Batch | undefined {

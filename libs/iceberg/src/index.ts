@@ -33,7 +33,7 @@ export { deleteGarbage, findGarbage } from './housekeeping/sweep';
 export { Lru } from './lru';
 export { encodeHere } from './parquet/encoder';
 export { partitionPoint } from './partition-point';
-export { changedFiles, type SnapshotChange } from './scan/changes';
+export { changedFiles } from './scan/changes';
 export { partitionKey } from './scan/delete-index';
 export type { Filter } from './scan/filter';
 export { viewOfRows } from './columns/view';

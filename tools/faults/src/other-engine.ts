@@ -7,6 +7,7 @@ import {
   partitionKey,
   planFiles,
   readFile,
+  rowsBetween,
   rowsOf,
   rowsWhere,
   writeDataFiles,
@@ -65,7 +66,7 @@ export class OtherEngine {
     const add: DataFile[] = [];
     for (const group of groupBy(tasks, ({ file }) => partitionKey(file)).values()) {
       const batch = await readAll(table, group);
-      const rows = Int32Array.from(this.world.random.shuffled([...rowsWhere(batch.length, () => true)]));
+      const rows = Int32Array.from(this.world.random.shuffled([...rowsBetween(0, batch.length)]));
       add.push(...(await writeDataFiles(table, batch, { rows, specId: group[0].file.spec_id })));
     }
     await commit(table, () => ({

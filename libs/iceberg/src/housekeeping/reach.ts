@@ -4,7 +4,7 @@ import { canonicalPath } from '../storage/path';
 import type { Table } from '../table';
 
 /** A path as housekeeping compares it. */
-export function pathKey(table: Table, path: string): string {
+function pathKey(table: Table, path: string): string {
   return canonicalPath(table.resolve(path));
 }
 

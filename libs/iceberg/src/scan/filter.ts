@@ -1,5 +1,6 @@
 import type { Batch, Column, FixedColumn } from '../columns/column';
 import { dictionaryOf, valueAt } from '../columns/read';
+import { rowsBetween } from '../columns/take';
 import { compareScalars } from '../spec/bounds';
 import { type Field, type Scalar } from '../spec/schema';
 import { keepRows } from '../columns/view';
@@ -72,8 +73,7 @@ export function passingRows(
   conditions: readonly Condition[],
 ): Int32Array | undefined {
   if (conditions.length === 0) return undefined;
-  let rows: Int32Array = new Int32Array(length);
-  for (let row = 0; row < length; row++) rows[row] = row;
+  let rows = rowsBetween(0, length);
   for (const condition of conditions)
     rows = rows.subarray(0, narrow(rows, columns[condition.field.name], condition));
   return rows;

@@ -1,4 +1,5 @@
-import { byteSizeOf, type Batch } from '../columns/column';
+import { cachedBytesOf } from '../batch-cache';
+import type { Batch } from '../columns/column';
 import { IcebergError } from '../error';
 import { openSource } from '../parquet/source';
 import type { DataFile } from '../spec/manifest';
@@ -50,8 +51,7 @@ export async function* keptBatches(
   if (batches === undefined) {
     const decoded: Batch[] = [];
     for await (const batch of storedBatches(table, file, needed)) decoded.push(batch);
-    // A batch of a few rows is mostly the objects around its arrays.
-    const bytes = decoded.reduce((sum, batch) => sum + byteSizeOf(batch) + 512 * needed.length, key.length);
+    const bytes = decoded.reduce((sum, batch) => sum + cachedBytesOf(batch), key.length);
     decodedFiles.set(key, (batches = decoded), bytes);
   }
   for (const batch of batches) yield filterRows(batch, fields, conditions);

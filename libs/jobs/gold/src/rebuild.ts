@@ -1,4 +1,12 @@
-import { dictionaryOf, rowsWhere, scanTable, textAt, type Batch, type Table } from '@tickberg/iceberg';
+import {
+  dictionaryOf,
+  rowsBetween,
+  rowsWhere,
+  scanTable,
+  textAt,
+  type Batch,
+  type Table,
+} from '@tickberg/iceberg';
 import { Ledger, symbolOfSpace, type IdSpan, type Restarts } from '@tickberg/lakehouse';
 import { bySpace, sweep } from './sweep';
 import { NUMBER_COLUMNS, TradeKeys } from './trade-keys';
@@ -7,11 +15,7 @@ import { NUMBER_COLUMNS, TradeKeys } from './trade-keys';
 export async function rebuildLedger(gold: Table, exchange: string, restarts: Restarts): Promise<Ledger> {
   const ledger = new Ledger(exchange, restarts);
   for await (const batch of scanTable(gold, { columns: NUMBER_COLUMNS, filter: { exchange: [exchange] } }))
-    addRows(
-      ledger,
-      batch,
-      rowsWhere(batch.length, () => true),
-    );
+    addRows(ledger, batch, rowsBetween(0, batch.length));
   return ledger;
 }
 

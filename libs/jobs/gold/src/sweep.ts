@@ -8,7 +8,7 @@ export const TIME_SLACK_MICROS = 5 * MICROS_PER_SECOND;
 export interface SweepListener {
   isNew(row: number): void;
   /** Its id is held, but for a time that does not fit. */
-  conflicts(row: number, held: IdSpan): void;
+  conflicts(row: number): void;
   /** An aggregate that no single span holds whole. */
   overlaps(row: number): void;
 }
@@ -75,7 +75,7 @@ export function sweep(
 
     if (holder !== undefined) {
       if (firstId < holder.firstId || lastId > holder.lastId) listener.overlaps(row);
-      else if (!fitsTime(holder, time)) listener.conflicts(row, holder);
+      else if (!fitsTime(holder, time)) listener.conflicts(row);
       continue;
     }
     listener.isNew(row);

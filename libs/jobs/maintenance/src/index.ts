@@ -1,2 +1,2 @@
 export { maintenanceJob } from './job';
-export { maintain, type Chore } from './round';
+export { maintain } from './round';

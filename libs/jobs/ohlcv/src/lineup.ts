@@ -1,3 +1,4 @@
+import { rowsBetween } from '@tickberg/iceberg';
 import { marketIdsInOrder } from '@tickberg/lakehouse';
 import type { Candles } from './candles';
 import { insideFlags, type Selection } from './windows';
@@ -9,13 +10,7 @@ export interface Chosen<Source extends Candles = Candles> {
 }
 
 export function allOf<Source extends Candles>(candles: Source): Chosen<Source> {
-  return { candles, rows: firstNumbers(candles.length) };
-}
-
-function firstNumbers(count: number): Int32Array {
-  const numbers = new Int32Array(count);
-  for (let at = 0; at < count; at++) numbers[at] = at;
-  return numbers;
+  return { candles, rows: rowsBetween(0, candles.length) };
 }
 
 export function inside<Source extends Candles>(chosen: Chosen<Source>, windows: Selection): Chosen<Source> {

@@ -1,7 +1,17 @@
 import type { Table } from '@tickberg/iceberg';
 import type { Restarts, TimeRange } from '@tickberg/lakehouse';
 import { queryTrino, restartsIn, type Settings } from '@tickberg/runtime';
-import { dayOf, formatDay, MICROS_PER_MINUTE, sqlIdentifier, sqlText, TickbergError } from '@tickberg/schema';
+import {
+  AMOUNT,
+  dayOf,
+  formatDay,
+  MICROS_PER_MINUTE,
+  PRICE,
+  QUANTITY,
+  sqlIdentifier,
+  sqlText,
+  TickbergError,
+} from '@tickberg/schema';
 import { candlesFrom } from './candles';
 import { candlesOfParts, UNNUMBERED, type MinutePart } from './plain-parts';
 import type { MinutesIn } from './rebuild';
@@ -83,13 +93,13 @@ function partOf(row: PartRow): MinutePart {
       exchange,
       symbol,
       startMicros,
-      open: unscaled(first[3], 12),
-      high: unscaled(high, 12),
-      low: unscaled(low, 12),
-      close: unscaled(last[3], 12),
-      volume: unscaled(volume, 8),
-      quoteVolume: unscaled(quoteVolume, 20),
-      buyVolume: unscaled(buyVolume, 8),
+      open: unscaled(first[3], PRICE.scale),
+      high: unscaled(high, PRICE.scale),
+      low: unscaled(low, PRICE.scale),
+      close: unscaled(last[3], PRICE.scale),
+      volume: unscaled(volume, QUANTITY.scale),
+      quoteVolume: unscaled(quoteVolume, AMOUNT.scale),
+      buyVolume: unscaled(buyVolume, QUANTITY.scale),
       tradeCount,
     },
   };
