@@ -19,6 +19,7 @@ export {
   dictionaryOf,
   numberAt,
   numbersOf,
+  roughDecimalAt,
   rowsOf,
   textAt,
   wordsOf,

@@ -42,6 +42,13 @@ export function decimalAt(words: Int32Array, row: number): bigint {
   return (BigInt(words[at + 3]) << 96n) | (BigInt(words[at + 2] >>> 0) << 64n) | bottom;
 }
 
+/** As `decimalAt`, to 15 digits, for choosing which rows to work out exactly. The value must be from 0 to 2^96. */
+export function roughDecimalAt(words: Int32Array, row: number): number {
+  return (
+    ((words[4 * row + 2] >>> 0) * 2 ** 32 + (words[4 * row + 1] >>> 0)) * 2 ** 32 + (words[4 * row] >>> 0)
+  );
+}
+
 export function bytesAt(column: Column, row: number): Buffer {
   if (column.kind === 'dictionary') return Buffer.from(column.values[column.codes[row]] ?? '');
   if (column.kind !== 'bytes') throw new TypeError(`A ${column.kind} column has no bytes.`);

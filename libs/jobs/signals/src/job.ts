@@ -2,6 +2,7 @@ import type { Lakehouse } from '@tickberg/lakehouse';
 import {
   CAUGHT_UP,
   printResult,
+  rangeOf,
   withSideJobs,
   type Job,
   type JobContext,
@@ -39,12 +40,12 @@ export function signalsJob(lakehouse: Lakehouse, settings: Settings, context?: J
 }
 
 function reprocessJob(lakehouse: Lakehouse, settings: Settings, { flags, signal }: JobContext): Job {
-  if ((flags.from ?? -Infinity) > (flags.to ?? Infinity))
-    throw new TickbergError('usage', '--from is later than --to.');
+  const range = rangeOf(flags);
   return {
     isFinite: true,
     async step() {
-      await printResult(await reprocess(lakehouse, settings, { ...flags, signal }), flags.format ?? 'table');
+      const result = await reprocess(lakehouse, settings, { ...range, asOf: flags.asOf, signal });
+      await printResult(result, flags.format ?? 'table');
       return CAUGHT_UP;
     },
   };

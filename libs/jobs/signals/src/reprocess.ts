@@ -33,9 +33,9 @@ const DIFFERENCE_COLUMNS = [
 
 export interface Reprocessing {
   readonly asOf?: string | undefined;
-  /** Of the windows' starts. `to` is exclusive. */
-  readonly from?: number | undefined;
-  readonly to?: number | undefined;
+  /** Of the windows' starts. `toMicros` is exclusive. */
+  readonly fromMicros?: number | undefined;
+  readonly toMicros?: number | undefined;
   readonly signal?: AbortSignal;
 }
 
@@ -45,7 +45,7 @@ export async function reprocess(
   settings: Settings,
   request: Reprocessing,
 ): Promise<Result> {
-  const { from = ALL_TIME.min, to = ALL_TIME.max } = request;
+  const { fromMicros = ALL_TIME.min, toMicros = ALL_TIME.max } = request;
   const asOf = await resolveAsOf(lakehouse, request.asOf);
   const gold = await asOf.view(GOLD_TABLE);
   const stored = await lakehouse.open(ANOMALIES_TABLE);
@@ -55,7 +55,7 @@ export async function reprocess(
   const trades = new Trades(gold, new SlotCache(), restartsIn(settings), asOf.micros === undefined);
   const closing = await Closing.of(trades, thenMicros);
   const surroundings = { trades, closing, thresholds: new Thresholds(settings.signals, undefined) };
-  const starts = { min: nextMinute(from), max: nextMinute(to) - 1 };
+  const starts = { min: nextMinute(fromMicros), max: nextMinute(toMicros) - 1 };
   const { closed } = closing.split(
     new Scope(timeOf(EVERY_MARKET, overlapOf(starts, ALL_TIME))),
     MICROS_PER_MINUTE,

@@ -43,9 +43,4 @@ function asStored({ length, columns }: PriceBatch): Series {
   return { length, times: numbersOf(columns.timestamp), prices: wordsOf(columns.price), turns };
 }
 
-/** An unscaled price to 15 digits, for choosing which to work out exactly. A price has at most three words. */
-export function roughPrice(prices: Int32Array, row: number): number {
-  return (
-    ((prices[4 * row + 2] >>> 0) * 2 ** 32 + (prices[4 * row + 1] >>> 0)) * 2 ** 32 + (prices[4 * row] >>> 0)
-  );
-}
+export { roughDecimalAt as roughPrice } from '@tickberg/iceberg';

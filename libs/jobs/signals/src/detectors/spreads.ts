@@ -1,12 +1,18 @@
 import { groupBy } from '@tickberg/iceberg';
 import { marketWithId } from '@tickberg/lakehouse';
-import { AMOUNT, divideHalfUp, floorTo, formatDecimal, PRICE, SPREADS_TABLE } from '@tickberg/schema';
+import {
+  AMOUNT,
+  floorTo,
+  formatDecimal,
+  PERCENT_SCALE,
+  percentAbove,
+  PRICE,
+  SPREADS_TABLE,
+} from '@tickberg/schema';
 import { EVERY_MARKET, Scope, timeOf } from '../scope';
 import { inWindows, listingOf, SLOT_MICROS, vwapOf, type Slot } from '../slots';
 import { severityOf, type Thresholds } from '../thresholds';
 import { alert, alertId, finding, type Detector, type Finding } from './detector';
-
-const PERCENT_SCALE = 12;
 
 export const spreads: Detector = {
   type: 'spread',
@@ -35,8 +41,8 @@ export const spreads: Detector = {
 function findingsOf(slotA: Slot, slotB: Slot, thresholds: Thresholds): Finding[] {
   const [a, b] = [slotA, slotB].map(listingOf);
   const [vwapA, vwapB] = [slotA, slotB].map(vwapOf);
-  const [sign, distance] = vwapA < vwapB ? [-1n, vwapB - vwapA] : [1n, vwapA - vwapB];
-  const percent = sign * divideHalfUp(100n * distance * 10n ** BigInt(PERCENT_SCALE), vwapB);
+  const distance = vwapA < vwapB ? vwapB - vwapA : vwapA - vwapB;
+  const percent = percentAbove(vwapA, vwapB);
   const levels = thresholds.levelsOf('spreads', slotA, slotB);
   const severity =
     levels && severityOf(levels, (limit) => 100n * distance * 10n ** BigInt(AMOUNT.scale) > limit * vwapB);
@@ -65,7 +71,7 @@ function findingsOf(slotA: Slot, slotB: Slot, thresholds: Thresholds): Finding[]
     spread_pct: formatDecimal(percent, PERCENT_SCALE),
   };
   const size = Math.abs(Number(details.spread_pct)).toPrecision(3);
-  const message = `${a.symbol} on ${a.exchange} is ${Number(size)}% ${sign > 0n ? 'above' : 'below'} ${b.symbol} on ${b.exchange}`;
+  const message = `${a.symbol} on ${a.exchange} is ${Number(size)}% ${vwapA < vwapB ? 'below' : 'above'} ${b.symbol} on ${b.exchange}`;
   const { exchange, symbol } = a;
   const id = alertId('spread', exchange, symbol, b.exchange, b.symbol, start);
   return [

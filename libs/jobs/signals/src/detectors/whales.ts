@@ -1,4 +1,12 @@
-import { decimalAt, dictionaryOf, numbersOf, textAt, wordsOf, type Batch } from '@tickberg/iceberg';
+import {
+  decimalAt,
+  dictionaryOf,
+  numbersOf,
+  roughDecimalAt,
+  textAt,
+  wordsOf,
+  type Batch,
+} from '@tickberg/iceberg';
 import { marketRunsOf, type MarketRun } from '@tickberg/lakehouse';
 import { AMOUNT, formatDecimal, PRICE, QUANTITY, WHALES_TABLE } from '@tickberg/schema';
 import { Scope, type MarketTime } from '../scope';
@@ -101,7 +109,7 @@ class Gatherer {
     for (let first = start, next = start; first < end; first = next) {
       let sum = 0;
       for (; next < end && times[next] === times[first]; next++)
-        sum += roughly(prices, next) * roughly(quantities, next);
+        sum += roughDecimalAt(prices, next) * roughDecimalAt(quantities, next);
       if (sum < least && !(hasSplit && split.overlaps(market, times[first]))) continue;
       if (this.scope.overlaps(market, times[first]))
         for (let row = first; row < next; row++) this.add(row, slot, levels);
@@ -129,13 +137,6 @@ class Gatherer {
     order.fillCount += wordsOf(this.batch.columns.fill_count)[row];
     this.orders.set(key, order);
   }
-}
-
-/** A price or a quantity, which has at most three words. */
-function roughly(words: Int32Array, row: number): number {
-  return (
-    ((words[4 * row + 2] >>> 0) * 2 ** 32 + (words[4 * row + 1] >>> 0)) * 2 ** 32 + (words[4 * row] >>> 0)
-  );
 }
 
 function findingsOf(order: Order): Finding[] {
