@@ -12,6 +12,7 @@ export { GapStore, type Gap } from './gaps';
 export { weighByMinutes } from './gold-weight';
 export { Ledger, symbolOfSpace, type Period } from './ids/ledger';
 export { ledgerFilesOf, LedgerStore, marketsOf, type LoadedLedger } from './ids/ledger-store';
+export { LedgerStores } from './ids/ledger-stores';
 export { restartsOf, type Restarts } from './ids/restarts';
 export { holesIn, idCount, runsOf, spanIndexAt, spansOver, subtract, unite, type IdSpan } from './ids/spans';
 export { planIncrement, readIncrement, type Increment } from './increment';

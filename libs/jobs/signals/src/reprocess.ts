@@ -1,5 +1,13 @@
 import type { DataFile } from '@tickberg/iceberg';
-import { ALL_TIME, commitStep, overlapOf, resolveAsOf, Tally, type Lakehouse } from '@tickberg/lakehouse';
+import {
+  ALL_TIME,
+  commitStep,
+  LedgerStores,
+  overlapOf,
+  resolveAsOf,
+  Tally,
+  type Lakehouse,
+} from '@tickberg/lakehouse';
 import { restartsIn, type Result, type Row, type Settings } from '@tickberg/runtime';
 import {
   ANOMALIES_TABLE,
@@ -52,7 +60,9 @@ export async function reprocess(
   const target = await lakehouse.open(REPROCESSED_TABLE);
   const nowMicros = lakehouse.nowMicros();
   const thenMicros = Math.min(asOf.micros ?? nowMicros, nowMicros);
-  const trades = new Trades(gold, new SlotCache(), restartsIn(settings), asOf.micros === undefined);
+  const restarts = restartsIn(settings);
+  const ledgers = asOf.micros === undefined ? new LedgerStores(restarts) : undefined;
+  const trades = new Trades(gold, new SlotCache(), restarts, ledgers);
   const closing = await Closing.of(trades, thenMicros);
   const surroundings = { trades, closing, thresholds: new Thresholds(settings.signals, undefined) };
   const starts = { min: nextMinute(fromMicros), max: nextMinute(toMicros) - 1 };

@@ -8,6 +8,7 @@ import {
   foreignlyChangedTime,
   GOLD_TIME,
   joinRanges,
+  LedgerStores,
   marketId,
   planIncrement,
   positionIn,
@@ -52,6 +53,7 @@ const SAVE_EVERY_MICROS = 30 * MICROS_PER_SECOND;
 /** Keeps the signal tables up with gold. What new trades bear on is worked out whole, and replaces what was there. */
 export class TablesJob implements Job {
   private readonly cache = new SlotCache();
+  private readonly ledgers: LedgerStores;
   private readonly thresholds: Thresholds;
   /** Further than the tables say, and true only until another writer changes one of them. */
   private unsaved: { readonly progress: Progress; readonly version: string } | undefined;
@@ -62,6 +64,7 @@ export class TablesJob implements Job {
     private readonly isEnding: () => boolean,
     log?: Log,
   ) {
+    this.ledgers = new LedgerStores(restartsIn(settings));
     this.thresholds = new Thresholds(settings.signals, log);
   }
 
@@ -74,7 +77,7 @@ export class TablesJob implements Job {
       unsaved?.version === versionOf(tables, gold) ? unsaved.progress : storedProgress(tables, gold);
     const increment = await planIncrement(gold, from.position, { weigh: weighByMinutes(gold) });
 
-    const trades = new Trades({ table: gold, filter: {} }, this.cache, restartsIn(settings), true);
+    const trades = new Trades({ table: gold, filter: {} }, this.cache, restartsIn(settings), this.ledgers);
     const closing = await Closing.of(trades, lakehouse.nowMicros());
     const surroundings: Surroundings = { trades, closing, thresholds: this.thresholds };
     // No trade is later than this, so there is nothing to wait for beyond it.

@@ -5,13 +5,13 @@ import {
   GOLD_TIME,
   inWholePeriods,
   joinRanges,
-  LedgerStore,
   marketId,
   marketsOf,
   marketWithId,
   overlapOf,
   rangeOfFile,
   type Ledger,
+  type LedgerStores,
   type Restarts,
   type TableView,
   type TimeRange,
@@ -25,12 +25,12 @@ import { inWindows, SLOT_MICROS, type Slot } from './slots';
 export class Trades {
   private readonly ledgers = new Map<string, Ledger | undefined>();
 
-  /** A ledger describes only the present, so `isPresent` says whether it may be used. */
+  /** A ledger describes only the present, so leave `stores` out for a view of the past. */
   constructor(
     private readonly gold: TableView,
     private readonly cache: SlotCache,
     readonly restarts: Restarts,
-    private readonly isPresent: boolean,
+    private readonly stores?: LedgerStores,
   ) {}
 
   markets(): number[] {
@@ -98,8 +98,8 @@ export class Trades {
   /** Where a market's trades may be. Without it, a new market's past would be looked for in every file. */
   private async timeHeld(market: number): Promise<TimeRange[]> {
     const { exchange, symbol } = marketWithId(market);
-    if (!this.ledgers.has(exchange) && this.isPresent) {
-      const { ledger, staleness } = await new LedgerStore(exchange, this.restarts).load(this.gold.table);
+    if (!this.ledgers.has(exchange) && this.stores !== undefined) {
+      const { ledger, staleness } = await this.stores.load(this.gold.table, exchange);
       this.ledgers.set(exchange, staleness === undefined ? ledger : undefined);
     }
     const ledger = this.ledgers.get(exchange);

@@ -1,6 +1,6 @@
 import type { Table } from '@tickberg/iceberg';
 import {
-  LedgerStore,
+  LedgerStores,
   marketsOf,
   runsOf,
   subtract,
@@ -31,14 +31,16 @@ export class PeriodIds {
 
 /** Compares each venue's ledger with gold's rows. */
 export class Ledgers {
-  private readonly stores = new Map<string, LedgerStore>();
+  private readonly stores: LedgerStores;
   /** A ledger is met in every period, and counted once. */
   private readonly counted = new Set<string>();
 
   constructor(
-    private readonly restarts: Restarts,
+    restarts: Restarts,
     private readonly report: Report,
-  ) {}
+  ) {
+    this.stores = new LedgerStores(restarts);
+  }
 
   /** Gives the ledgers that are not due for a rebuild. */
   async check(gold: Table, found: PeriodIds): Promise<Ledger[]> {
@@ -47,9 +49,7 @@ export class Ledgers {
       ...marketsOf(gold).map((each) => each.exchange),
       ...found.symbols.keys(),
     ])) {
-      const store = this.stores.get(exchange) ?? new LedgerStore(exchange, this.restarts);
-      this.stores.set(exchange, store);
-      const { ledger, staleness } = await store.load(gold);
+      const { ledger, staleness } = await this.stores.load(gold, exchange);
       const key = `${exchange} ${staleness}`;
       const count = this.counted.has(key) ? 0 : 1;
       this.counted.add(key);
