@@ -41,6 +41,8 @@ export class BoundRule {
   private readonly appliesTo = new WeakMap<Market, boolean>();
   private readonly surelyAbove: number;
   private readonly surelyBelow: number;
+  private readonly min: bigint | undefined;
+  private readonly max: bigint | undefined;
 
   constructor(
     readonly bound: Bound,
@@ -48,19 +50,23 @@ export class BoundRule {
   ) {
     this.surelyAbove = Number(bound.min ?? 0) * (1 + DOUBT);
     this.surelyBelow = Number(bound.max ?? Infinity) * (1 - DOUBT);
+    [this.min, this.max] = [bound.min, bound.max].map((limit) =>
+      limit === undefined ? undefined : amountOf(limit),
+    );
   }
 
   /** How a trade that has passed the built-in rules breaks this one, if it does. */
   breachBy(trade: TradeDraft, market: Market): string | undefined {
-    const { name, column, min, max } = this.bound;
+    const { name, column } = this.bound;
     const roughly = COLUMNS[column].roughly(trade);
     if (roughly > this.surelyAbove && roughly < this.surelyBelow) return undefined;
     if (!this.appliesTo.has(market)) this.appliesTo.set(market, isChosen(this.bound, this.exchange, market));
     if (this.appliesTo.get(market) !== true) return undefined;
     const value = COLUMNS[column].exactly(trade);
-    const breach = (side: string, limit: number | string): string =>
-      `${name}: ${column} ${formatDecimal(value, AMOUNT.scale)} is ${side} ${formatDecimal(amountOf(limit), AMOUNT.scale)}`;
-    if (min !== undefined && value < amountOf(min)) return breach('below', min);
-    return max !== undefined && value > amountOf(max) ? breach('above', max) : undefined;
+    const { min, max } = this;
+    const breach = (side: string, limit: bigint): string =>
+      `${name}: ${column} ${formatDecimal(value, AMOUNT.scale)} is ${side} ${formatDecimal(limit, AMOUNT.scale)}`;
+    if (min !== undefined && value < min) return breach('below', min);
+    return max !== undefined && value > max ? breach('above', max) : undefined;
   }
 }
