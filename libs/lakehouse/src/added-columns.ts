@@ -3,8 +3,8 @@ import {
   columnOf,
   constantColumn,
   decimalShape,
+  dictionaryOf,
   isDecimal,
-  textAt,
   type Batch,
   type Column,
   type FieldType,
@@ -25,6 +25,12 @@ import {
 
 /** By field id, so that it outlives a change of the column's name. */
 const VENDOR_KEY_PREFIX = 'tickberg.vendor-key.';
+
+interface VendorData {
+  readonly column: ReturnType<typeof dictionaryOf>;
+  /** By the column's codes. */
+  readonly objects: readonly ReturnType<typeof objectIn>[];
+}
 
 /** Adds an optional column. In silver and gold, new rows fill it from the `vendor_data` key of its name, or from `vendorKey`. */
 export async function addUsersColumn(
@@ -60,15 +66,29 @@ export function withAddedColumns(
   if (added.length === 0) return trades;
   const { length } = trades;
   const source = trades.columns.vendor_data as Column | undefined;
-  const texts = source === undefined ? [] : Array.from({ length }, (_, row) => textAt(source, row));
-  const vendorData = texts.some((text) => text !== '') ? texts.map(objectIn) : undefined;
+  const vendorData = source && vendorDataIn(source);
   const columns = { ...trades.columns };
   for (const { id, name, type } of added) {
     const key = table.property(VENDOR_KEY_PREFIX + id) ?? name;
-    const values = vendorData?.map((fields) => valueOf(fields?.[key], type));
-    columns[name] = values === undefined ? constantColumn(type, null, length) : columnOf(type, values);
+    columns[name] =
+      vendorData === undefined ? constantColumn(type, null, length) : columnFrom(vendorData, key, type);
   }
   return { length, columns };
+}
+
+/** Each distinct text is parsed once. Undefined when no row has any. */
+function vendorDataIn(source: Column): VendorData | undefined {
+  const column = dictionaryOf(source);
+  const objects = column.values.map(objectIn);
+  return objects.some((fields) => fields !== null) ? { column, objects } : undefined;
+}
+
+function columnFrom({ column: { codes, nulls }, objects }: VendorData, key: string, type: FieldType): Column {
+  const byCode = objects.map((fields) => valueOf(fields?.[key], type));
+  return columnOf(
+    type,
+    Array.from(codes, (code, row) => (nulls?.[row] === 1 ? null : byCode[code])),
+  );
 }
 
 function objectIn(text: string): Readonly<Record<string, unknown>> | null {
