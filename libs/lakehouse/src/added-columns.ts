@@ -15,16 +15,20 @@ import {
 import {
   dayOf,
   exchangeOfTable,
+  GAPS_TABLE,
   GOLD_TABLE,
   parseEpochTime,
   parseIsoTime,
   parsePositiveDecimal,
   TickbergError,
+  TIMEFRAMES,
   type TableDeclaration,
 } from '@tickberg/schema';
 
 /** By field id, so that it outlives a change of the column's name. */
 const VENDOR_KEY_PREFIX = 'tickberg.vendor-key.';
+/** Their jobs write whole files from the declared columns alone. */
+const REWRITTEN_TABLES = [GAPS_TABLE, ...TIMEFRAMES.map(({ table }) => table)];
 
 interface VendorData {
   readonly column: ReturnType<typeof dictionaryOf>;
@@ -40,6 +44,11 @@ export async function addUsersColumn(
   vendorKey?: string,
 ): Promise<Table> {
   const tableName = table.name.name;
+  if (REWRITTEN_TABLES.some((each) => each.name === tableName))
+    throw new TickbergError(
+      'usage',
+      `${tableName} cannot keep an added column: its job writes its rows afresh, which would lose the values. Keep them in a table of your own, and join it.`,
+    );
   if (
     vendorKey !== undefined &&
     tableName !== GOLD_TABLE.name &&

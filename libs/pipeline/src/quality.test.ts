@@ -140,7 +140,7 @@ test('an added column is null in old rows, is filled from vendor_data in new one
   await addUsersColumn(before, 'exact', 'decimal(11, 2)', 'agg_trade_id');
   await addUsersColumn(before, 'flag', 'boolean', 'agg_trade_id');
   await addUsersColumn(await named('silver_binance_trades'), 'exact', 'string', 'agg_trade_id');
-  await addUsersColumn(await named('gold_ohlcv_1m'), 'note', 'string');
+  await addColumn(await named('gold_ohlcv_1m'), { name: 'note', type: 'string' });
   await addColumn(before, { name: 'foreign_id', type: 'uuid' });
   await expect(addUsersColumn(await named('gold_crypto_trades'), 'price', 'long')).rejects.toThrow(
     'already has',
@@ -171,3 +171,16 @@ test('an added column is null in old rows, is filled from vendor_data in new one
     '5000000000',
   ]);
 });
+
+test.each(['gold_ohlcv_1m', 'gold_ohlcv_1d', 'gold_trade_gaps'])(
+  'a column is not added to %s, whose job would lose its values',
+  async (name) => {
+    const { lakehouse } = new TestLakehouse(scratch.folder());
+    await lakehouse.prepare();
+    const table = await lakehouse.named(name);
+    await expect(addUsersColumn(table, 'note', 'string')).rejects.toThrow(
+      `${name} cannot keep an added column`,
+    );
+    expect((await table.reload()).schema).toEqual(table.schema);
+  },
+);
