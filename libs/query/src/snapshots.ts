@@ -20,6 +20,7 @@ const COLUMNS = [
 
 /** The kept snapshots of one table or of all, oldest first. */
 export async function querySnapshots(lakehouse: Lakehouse, tableName?: string): Promise<Result> {
+  await lakehouse.existing(GOLD_TABLE);
   const tables = await tablesNamed(lakehouse, tableName);
   return listing(
     tables.flatMap((table) =>
@@ -72,6 +73,7 @@ export async function setTag(
 
 /** Removes a tag from one table or from all that have it. Gives the snapshots that had it. */
 export async function removeTag(lakehouse: Lakehouse, tag: string, tableName?: string): Promise<Result> {
+  await lakehouse.existing(GOLD_TABLE);
   const tables = await tablesNamed(lakehouse, tableName);
   const rows: Row[] = [];
   for (const table of tables) {
@@ -106,7 +108,6 @@ async function snapshotsAsOf(
 }
 
 async function tablesNamed(lakehouse: Lakehouse, tableName: string | undefined): Promise<Table[]> {
-  await lakehouse.existing(GOLD_TABLE);
   return tableName === undefined ? lakehouse.tables() : [await lakehouse.named(tableName)];
 }
 
