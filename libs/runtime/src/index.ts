@@ -76,6 +76,7 @@ export {
 } from './settings/values';
 export { shutdownSignal } from './shutdown';
 export { withSideJobs, type SideJob } from './side-jobs';
+export { withSilenceLimit } from './silence-limit';
 export {
   asIngestCommand,
   withCaptureOptions,

@@ -1,4 +1,5 @@
 import { messageOf } from '@tickberg/iceberg';
+import { withSilenceLimit } from '@tickberg/runtime';
 import { TickbergError } from '@tickberg/schema';
 
 const SILENCE_LIMIT_MS = 15_000;
@@ -12,29 +13,24 @@ export async function request<Outcome>(
   signal: AbortSignal,
   read: (response: Response, chunks: AsyncIterable<Uint8Array>) => Promise<Outcome>,
 ): Promise<Outcome> {
-  const controller = new AbortController();
-  const stop = (): void => controller.abort();
-  const timer = setTimeout(() => controller.abort(new Error('it does not answer')), SILENCE_LIMIT_MS);
-  signal.addEventListener('abort', stop);
-  async function* chunksOf({ body }: Response): AsyncGenerator<Uint8Array> {
-    for await (const chunk of (body ?? []) as AsyncIterable<Uint8Array>) {
-      timer.refresh();
-      yield chunk;
-    }
-  }
   try {
-    const response = await fetch(url, { headers: { ...USER_AGENT, ...headers }, signal: controller.signal });
-    return await read(response, chunksOf(response));
+    return await withSilenceLimit(SILENCE_LIMIT_MS, signal, async (limited, heard) => {
+      const response = await fetch(url, { headers: { ...USER_AGENT, ...headers }, signal: limited });
+      return read(response, chunksOf(response, heard));
+    });
   } catch (error) {
     // `fetch` itself says only "fetch failed".
     const cause = (error as Error).cause as NodeJS.ErrnoException | undefined;
     throw error instanceof TickbergError || cause === undefined
       ? error
       : new Error(messageOf(cause) || cause.code, { cause: error });
-  } finally {
-    clearTimeout(timer);
-    signal.removeEventListener('abort', stop);
-    stop();
+  }
+}
+
+async function* chunksOf({ body }: Response, heard: () => void): AsyncGenerator<Uint8Array> {
+  for await (const chunk of (body ?? []) as AsyncIterable<Uint8Array>) {
+    heard();
+    yield chunk;
   }
 }
 

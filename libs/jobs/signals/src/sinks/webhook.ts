@@ -1,5 +1,6 @@
 import { unescape } from 'node:querystring';
 import { stringifyExactJson } from '@tickberg/iceberg';
+import { withSilenceLimit } from '@tickberg/runtime';
 import { TickbergError } from '@tickberg/schema';
 import type { AlertSink } from './delivery';
 
@@ -27,7 +28,9 @@ export function webhookSender(
       'Idempotency-Key': alert.status === 'retracted' ? `${id}.retracted` : id,
       ...(authorization !== false && { Authorization: authorization }),
     };
-    const problem = await post(target, headers, stringifyExactJson(alert), signal);
+    const problem = await withSilenceLimit(REPLY_LIMIT_MS, signal, (limited) =>
+      post(target, headers, stringifyExactJson(alert), limited),
+    );
     if (problem !== undefined)
       throw new TickbergError(
         'unavailable',
@@ -41,28 +44,14 @@ async function post(
   url: URL,
   headers: Record<string, string>,
   body: string,
-  signal?: AbortSignal,
+  signal: AbortSignal,
 ): Promise<string | undefined> {
-  const request = new AbortController();
-  const stop = (): void => request.abort();
-  const timer = setTimeout(stop, REPLY_LIMIT_MS);
-  signal?.addEventListener('abort', stop);
   try {
-    signal?.throwIfAborted();
-    const response = await fetch(url, {
-      method: 'POST',
-      headers,
-      body,
-      redirect: 'manual',
-      signal: request.signal,
-    });
+    const response = await fetch(url, { method: 'POST', headers, body, redirect: 'manual', signal });
     await response.body?.cancel();
     return response.ok ? undefined : `answered ${response.status}`;
   } catch (error) {
-    if (request.signal.aborted) return 'did not answer in time';
+    if (signal.aborted) return 'did not answer in time';
     return `cannot be reached (${((error as Error).cause as NodeJS.ErrnoException | undefined)?.code ?? 'no reply'})`;
-  } finally {
-    clearTimeout(timer);
-    signal?.removeEventListener('abort', stop);
   }
 }
