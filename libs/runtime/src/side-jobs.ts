@@ -4,6 +4,7 @@ import { Bell } from './bell';
 import { systemClock } from './clock';
 import { drain, runOnTrigger, type Job, type StepResult } from './job';
 import type { JobContext } from './job-command';
+import type { HealthReport } from './monitor/health';
 
 /** A job that copies from the tables to some other service. */
 export interface SideJob {
@@ -14,11 +15,16 @@ export interface SideJob {
   readonly isWokenBy?: (result: StepResult) => boolean;
 }
 
+interface SideContext extends JobContext {
+  /** Each side job is a part under its own name, so its faults make `/health` degraded and not failing. */
+  readonly report?: HealthReport;
+}
+
 /**
  * Each side job has a loop of its own, so that a slow or failing service holds up no table and no other service. In a
  * single pass they follow the main job, and the pass fails if any of them does.
  */
-export function withSideJobs(main: Job, sides: readonly SideJob[], context: JobContext | undefined): Job {
+export function withSideJobs(main: Job, sides: readonly SideJob[], context: SideContext | undefined): Job {
   if (sides.length === 0) return main;
   const job =
     context === undefined || context.flags.once === true
@@ -47,7 +53,8 @@ function afterwards(main: Job, sides: readonly SideJob[], context: JobContext | 
   };
 }
 
-function alongside(main: Job, sides: readonly SideJob[], { log, signal }: JobContext): Job {
+function alongside(main: Job, sides: readonly SideJob[], context: SideContext): Job {
+  const { log, signal, report = () => undefined } = context;
   const closing = new AbortController();
   signal.addEventListener('abort', () => closing.abort());
   const bells = sides.map(() => new Bell());
@@ -56,7 +63,7 @@ function alongside(main: Job, sides: readonly SideJob[], { log, signal }: JobCon
       job.step().catch((error: unknown) => {
         throw passingFault([error]);
       });
-    const surroundings = { signal: closing.signal, clock: systemClock, log, report: () => undefined };
+    const surroundings = { signal: closing.signal, clock: systemClock, log, report };
     return runOnTrigger({ step }, { ...surroundings, part, triggerMs, bell: bells[index] });
   };
   let loops: Promise<void>[] | undefined;
