@@ -1,4 +1,5 @@
 import { constantColumn, type Batch, type Properties, type Table } from '@tickberg/iceberg';
+import { numbersUnder } from './properties';
 
 const BATCH_PREFIX = 'tickberg.batch.';
 
@@ -31,8 +32,5 @@ export function nextBatch(table: Table, writerId: number): NumberedBatch {
 }
 
 export function lastBatches(table: Table): BatchNumbers {
-  const entries = Object.entries(table.metadata.properties).filter(([key]) => key.startsWith(BATCH_PREFIX));
-  return Object.fromEntries(
-    entries.map(([key, batchNo]) => [key.slice(BATCH_PREFIX.length), Number(batchNo)]),
-  );
+  return numbersUnder(table, BATCH_PREFIX);
 }

@@ -1,4 +1,5 @@
 import type { Properties, Table } from '@tickberg/iceberg';
+import { numbersUnder } from './properties';
 
 /** Named tallies, such as `new` or `rejected.price_is_null`. */
 export type Counts = Record<string, number>;
@@ -29,8 +30,7 @@ export class Tally {
 
 /** The table's running totals. They are properties, so they outlive snapshots and rows. */
 export function totalsOf(table: Table): Counts {
-  const totals = Object.entries(table.metadata.properties).filter(([key]) => key.startsWith(TOTAL_PREFIX));
-  return Object.fromEntries(totals.map(([key, total]) => [key.slice(TOTAL_PREFIX.length), Number(total)]));
+  return numbersUnder(table, TOTAL_PREFIX);
 }
 
 /** What the table's writer did with one import's rows, whichever process that writer ran in. */

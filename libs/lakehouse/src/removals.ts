@@ -2,6 +2,7 @@ import { hash } from 'node:crypto';
 import { groupBy, type Properties, type Table } from '@tickberg/iceberg';
 import type { Increment } from './increment';
 import { hasTaken } from './position';
+import { propertiesUnder } from './properties';
 
 const REMOVALS_PREFIX = 'tickberg.removals.';
 const KEPT_REMOVALS = 32;
@@ -22,7 +23,7 @@ export function goldWriterId(exchange: string): number {
 /** Readers find new rows by their batch, but removed rows only here. Old entries merge, so none is lost. */
 export function removalsState(gold: Table, exchange: string, added: readonly Removal[]): Properties {
   if (added.length === 0) return {};
-  const all = [...storedRemovals(gold, REMOVALS_PREFIX + exchange), ...added];
+  const all = [...storedRemovals(gold, exchange), ...added];
   const merged = Array.from(
     groupBy(all.slice(0, -KEPT_REMOVALS), ({ symbol }) => symbol).values(),
     (removals) =>
@@ -37,20 +38,14 @@ export function removalsState(gold: Table, exchange: string, added: readonly Rem
 
 /** The removals that an increment of gold's batches made. */
 export function removalsIn({ source, from, to }: Increment): (Removal & { readonly exchange: string })[] {
-  return Object.keys(source.metadata.properties)
-    .filter((key) => key.startsWith(REMOVALS_PREFIX))
-    .flatMap((key) =>
-      storedRemovals(source, key).map((removal) => ({
-        ...removal,
-        exchange: key.slice(REMOVALS_PREFIX.length),
-      })),
-    )
+  return propertiesUnder(source, REMOVALS_PREFIX)
+    .flatMap(([exchange]) => storedRemovals(source, exchange).map((removal) => ({ ...removal, exchange })))
     .filter(
       ({ exchange, batchNo }) =>
         !hasTaken(from, goldWriterId(exchange), batchNo) && hasTaken(to, goldWriterId(exchange), batchNo),
     );
 }
 
-function storedRemovals(gold: Table, key: string): Removal[] {
-  return JSON.parse(gold.property(key) ?? '[]') as Removal[];
+function storedRemovals(gold: Table, exchange: string): Removal[] {
+  return JSON.parse(gold.property(REMOVALS_PREFIX + exchange) ?? '[]') as Removal[];
 }

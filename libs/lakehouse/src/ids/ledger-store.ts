@@ -1,5 +1,6 @@
 import { isIcebergError, type Properties, type Table } from '@tickberg/iceberg';
 import { foreignChangeMark } from '../foreign-change';
+import { propertiesUnder } from '../properties';
 import { Ledger, type Period } from './ledger';
 import type { Restarts } from './restarts';
 import type { IdSpan } from './spans';
@@ -101,21 +102,25 @@ export class LedgerStore {
 
 /** The markets that gold holds. */
 export function marketsOf(gold: Table): { exchange: string; symbol: string }[] {
-  return Object.keys(gold.metadata.properties)
-    .filter((key) => key.startsWith(LEDGER_PREFIX))
-    .sort()
-    .flatMap((key) => {
-      const symbols = Object.keys(packedLedger(gold, key)?.symbols ?? {}).sort();
-      return symbols.map((symbol) => ({ exchange: key.slice(LEDGER_PREFIX.length), symbol }));
-    });
+  return packedLedgers(gold)
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .flatMap(([exchange, { symbols }]) =>
+      Object.keys(symbols)
+        .sort()
+        .map((symbol) => ({ exchange, symbol })),
+    );
 }
 
 /** The files that gold's ledgers are in, which no snapshot lists. */
 export function ledgerFilesOf(gold: Table): string[] {
-  return Object.keys(gold.metadata.properties)
-    .filter((key) => key.startsWith(LEDGER_PREFIX))
-    .flatMap((key) => packedLedger(gold, key)?.file ?? [])
-    .map((file) => pathOf(gold, file));
+  return packedLedgers(gold).flatMap(([, { file }]) => (file === undefined ? [] : pathOf(gold, file)));
+}
+
+function packedLedgers(gold: Table): [exchange: string, packed: PackedLedger][] {
+  return propertiesUnder(gold, LEDGER_PREFIX).map(([exchange, text]) => [
+    exchange,
+    JSON.parse(text) as PackedLedger,
+  ]);
 }
 
 function packedLedger(gold: Table, key: string): PackedLedger | undefined {
