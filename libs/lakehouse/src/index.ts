@@ -1,5 +1,5 @@
 export { addUsersColumn, withAddedColumns } from './added-columns';
-export { agedOutBefore, agedOutState } from './aged-out';
+export { agedOutBefore, agedOutState, firstIntactDay } from './aged-out';
 export { alertCursorAt, alertsAfter, type AlertCursor } from './alert-feed';
 export { resolveAsOf, tagsOf, type AsOf, type TableView } from './as-of';
 export { nextBatch } from './batches';

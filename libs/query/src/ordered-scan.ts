@@ -1,5 +1,4 @@
 import {
-  columnBounds,
   concatBatches,
   numbersOf,
   planFiles,
@@ -14,6 +13,7 @@ import {
   type Filter,
   type Table,
 } from '@tickberg/iceberg';
+import { rangeOfFile } from '@tickberg/lakehouse';
 import { compareValues, type Reading } from './listing';
 
 /** Few enough that a page's printed rows die young, which costs the collector nothing. */
@@ -158,6 +158,6 @@ export function overlappingGroups(
 }
 
 export function boundsOf(table: Table, { file }: FileTask, column: string): [number, number] {
-  const [lower = -Infinity, upper = Infinity] = columnBounds(file, table.field(column));
-  return [Number(lower), Number(upper)];
+  const { min, max } = rangeOfFile(table, file, { time: column });
+  return [min, max];
 }

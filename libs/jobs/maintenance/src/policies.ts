@@ -1,4 +1,5 @@
-import { columnBounds, type DataFile, type Table } from '@tickberg/iceberg';
+import type { DataFile, Table } from '@tickberg/iceberg';
+import { rangeOfFile } from '@tickberg/lakehouse';
 import type { Settings } from '@tickberg/runtime';
 import {
   DLQ_TABLE,
@@ -69,5 +70,5 @@ export function policyOf(name: string): Policy | undefined {
 
 /** The latest time that a file may hold in a column. */
 export function latestIn(table: Table, file: DataFile, column: string): number {
-  return Number(columnBounds(file, table.field(column))[1] ?? Infinity);
+  return rangeOfFile(table, file, { time: column }).max;
 }

@@ -1,5 +1,5 @@
 import { scanTable, wordsOf, type Table } from '@tickberg/iceberg';
-import { agedOutBefore, foreignChangeMark, marketIdsOf } from '@tickberg/lakehouse';
+import { firstIntactDay, marketIdsOf } from '@tickberg/lakehouse';
 import type { MarketDay } from './windows';
 
 /**
@@ -7,7 +7,7 @@ import type { MarketDay } from './windows';
  * engine deleted them. Such a day is written whole or not at all, since wider candles are rolled up from it.
  */
 export async function lackingDays(table: Table, marketDays: readonly MarketDay[]): Promise<MarketDay[]> {
-  const intactFrom = foreignChangeMark(table) === '' ? agedOutBefore(table) : Infinity;
+  const intactFrom = firstIntactDay(table);
   const lacking = new Map(
     marketDays.filter(({ day }) => day < intactFrom).map((each) => [`${each.market} ${each.day}`, each]),
   );

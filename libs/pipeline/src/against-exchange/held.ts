@@ -8,13 +8,14 @@ import {
   type Table,
 } from '@tickberg/iceberg';
 import {
-  agedOutBefore,
-  foreignChangeMark,
+  firstIntactDay,
   GapStore,
+  GOLD_TIME,
   holesIn,
   LedgerStore,
   planIncrement,
   positionIn,
+  rangeOfFile,
   removalsIn,
   runsOf,
   type IdSpan,
@@ -89,7 +90,7 @@ export async function loadHeld(
       return candles;
     },
     async isGone(day) {
-      if (day >= agedOutBefore(table) && foreignChangeMark(table) === '') return false;
+      if (day >= firstIntactDay(table)) return false;
       if (!gone.has(day)) {
         const fromMicros = day * MICROS_PER_DAY;
         gone.set(
@@ -136,6 +137,6 @@ async function periodOf(gold: Table, filter: Filter, known: readonly Period[]): 
 }
 
 function periodOfFile(gold: Table, file: DataFile): Period {
-  const [lower = 0, upper = Infinity] = columnBounds(file, gold.field('timestamp'));
-  return { fromMicros: Number(lower), toMicros: Number(upper) };
+  const { min, max } = rangeOfFile(gold, file, GOLD_TIME);
+  return { fromMicros: Math.max(0, min), toMicros: max };
 }

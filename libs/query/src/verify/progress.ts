@@ -1,6 +1,6 @@
 import type { Table } from '@tickberg/iceberg';
 import {
-  agedOutBefore,
+  firstIntactDay,
   followedBy,
   foreignChangeMark,
   foreignlyChangedFiles,
@@ -39,7 +39,7 @@ export class Progress {
     this.taken = position.batches;
     this.committed = positionAtEnd(gold).batches;
     this.removals = removalsAfter(gold, position);
-    this.wholeFromDay = foreignChangeMark(table) === '' ? agedOutBefore(table) : Infinity;
+    this.wholeFromDay = firstIntactDay(table);
   }
 
   static async of(candles: CandleSubject, gold: TimedSubject): Promise<Progress> {

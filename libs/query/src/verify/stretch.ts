@@ -1,4 +1,5 @@
-import { columnBounds, type DataFile, type Filter, type Table } from '@tickberg/iceberg';
+import type { DataFile, Filter, Table } from '@tickberg/iceberg';
+import { rangeOfFile } from '@tickberg/lakehouse';
 import { dayOf, floorTo, MICROS_PER_DAY } from '@tickberg/schema';
 
 /** Some time, without its end. Either end may be infinite. */
@@ -31,8 +32,8 @@ export function inWholeDays({ fromMicros, toMicros }: Stretch): Stretch {
 
 /** Open at an end that the file's writer gave no bound for. */
 export function stretchOfFile(table: Table, file: DataFile, { time }: TimeColumns): Stretch {
-  const [lower = -Infinity, upper = Infinity] = columnBounds(file, table.field(time));
-  return { fromMicros: Number(lower), toMicros: Number(upper) + 1 };
+  const { min, max } = rangeOfFile(table, file, { time });
+  return { fromMicros: min, toMicros: max + 1 };
 }
 
 /** For the files of a stretch of whole days. */
