@@ -1,8 +1,8 @@
 import { liveRowCount, messageOf, planFiles, type Table } from '@tickberg/iceberg';
 import { batchesBehind, positionIn, totalsOf, type Lakehouse } from '@tickberg/lakehouse';
 import {
-  addsRows,
   candleRunName,
+  freshnessMs,
   jobLog,
   lagMs,
   recentRuns,
@@ -88,7 +88,7 @@ async function statusOf(table: Table, all: readonly Table[]): Promise<Row> {
   const lagBehind = async (source: Table): Promise<number> =>
     Math.min(...(await Promise.all(peers.map((peer) => lagMs(source, peer, nowMs)))));
   const lags = await Promise.all(sources.map(lagBehind));
-  const fresh = table.metadata.snapshots.filter(addsRows).map((snapshot) => snapshot['timestamp-ms']);
+  const freshMs = freshnessMs(table, nowMs);
   return {
     table: table.name.name,
     ...(await sizeOf(table)),
@@ -99,7 +99,7 @@ async function statusOf(table: Table, all: readonly Table[]): Promise<Row> {
     ),
     rows_per_minute: rowsPerMinute(table, nowMs),
     lag_ms: Math.round(Math.max(0, ...lags)),
-    freshness_ms: fresh.length === 0 ? null : Math.round(Math.max(0, nowMs - Math.max(...fresh))),
+    freshness_ms: freshMs === undefined ? null : Math.round(freshMs),
     totals: totalsOf(table),
   };
 }

@@ -37,7 +37,7 @@ export {
   type ProbePath,
   type ProbeReply,
 } from './monitor/listen';
-export { addsRows, lagMs } from './monitor/lag';
+export { freshnessMs, lagMs } from './monitor/lag';
 export { Monitor } from './monitor/monitor';
 export { Pulse } from './monitor/pulse';
 export {

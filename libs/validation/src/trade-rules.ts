@@ -18,7 +18,7 @@ export interface RuleContext {
 }
 
 /** No crypto trade is older than Bitcoin, so an earlier time is in the wrong unit. */
-const EARLIEST_MICROS = Date.UTC(2009, 0, 1) * 1000;
+export const EARLIEST_MICROS = Date.UTC(2009, 0, 1) * 1000;
 /** Leaves a day's quote volume, a decimal(38,20), room for ten thousand of the largest trade. */
 const MAX_QUOTE_AMOUNT = 1e14;
 

@@ -16,10 +16,10 @@ import {
   MICROS_PER_MINUTE,
   numberingStart,
 } from '@tickberg/schema';
+import { EARLIEST_MICROS } from '@tickberg/validation';
 import { replaceRows } from './mends';
 import type { Report } from './report';
 
-const EARLIEST_MICROS = Date.UTC(2009, 0, 1) * 1000;
 const SIDES = ['BUY', 'SELL', 'UNKNOWN'];
 const REQUIRED = Object.entries(GOLD_TABLE.columns).flatMap(([name, type]) =>
   type.endsWith('?') ? [] : [name],

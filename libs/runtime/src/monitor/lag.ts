@@ -9,8 +9,14 @@ import { candleSchedule } from '../settings/values';
 const ARRIVAL_COLUMNS = ['gold_ingestion_timestamp', 'validation_timestamp', 'ingestion_timestamp'];
 
 /** Compaction adds files and no rows. */
-export function addsRows({ summary }: Snapshot): boolean {
+function addsRows({ summary }: Snapshot): boolean {
   return summary.operation !== 'replace' && Number(summary['added-records']) > 0;
+}
+
+/** The time since the table got new rows. Undefined if none of its kept snapshots brought any. */
+export function freshnessMs({ metadata }: Table, nowMs: number): number | undefined {
+  const times = metadata.snapshots.filter(addsRows).map((snapshot) => snapshot['timestamp-ms']);
+  return times.length === 0 ? undefined : Math.max(0, nowMs - Math.max(...times));
 }
 
 /** How long the oldest rows of `source` that `reader` has yet to take have been there. */

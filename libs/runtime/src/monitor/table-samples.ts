@@ -22,7 +22,7 @@ import {
 } from '@tickberg/schema';
 import type { Settings } from '../settings/schema';
 import { durationMicros, restartsIn } from '../settings/values';
-import { addsRows, candleLagMs, lagMs } from './lag';
+import { candleLagMs, freshnessMs, lagMs } from './lag';
 import type { Sample } from './series';
 
 /** Works out the metrics of some jobs from what their tables hold, so that they outlive a restart. */
@@ -162,13 +162,8 @@ export class TableSampler {
     const totals = totalsOf(table);
     const samples: Sample[] = [['tickberg_rows_out_total', totalIn(totals, written), name], ...sizeOf(table)];
     if (taken !== undefined) samples.push(['tickberg_rows_in_total', totalIn(totals, taken), name]);
-    const times = table.metadata.snapshots.filter(addsRows).map((snapshot) => snapshot['timestamp-ms']);
-    if (times.length > 0)
-      samples.push([
-        'tickberg_freshness_seconds',
-        Math.max(0, this.nowMs() - Math.max(...times)) / 1000,
-        name,
-      ]);
+    const freshMs = freshnessMs(table, this.nowMs());
+    if (freshMs !== undefined) samples.push(['tickberg_freshness_seconds', freshMs / 1000, name]);
     return samples;
   }
 
