@@ -4,6 +4,7 @@ export { bronzeDestination, deliverToBronze } from './bronze-destination';
 export { runIngestCommand } from './command';
 export { Fetcher } from './fetcher';
 export { ingest } from './ingest';
+export { RestClient } from './rest/client';
 export { listedMarkets } from './rest/listed-markets';
 export {
   configuredVenues,

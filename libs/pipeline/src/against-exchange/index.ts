@@ -1,5 +1,5 @@
 import type { CandlePage, Minutes } from '@tickberg/exchanges';
-import { Fetcher, listedMarkets, type Surroundings } from '@tickberg/ingest-job';
+import { listedMarkets, RestClient, type Surroundings } from '@tickberg/ingest-job';
 import { marketsOf, type Lakehouse } from '@tickberg/lakehouse';
 import { restartsIn, type Settings } from '@tickberg/runtime';
 import { floorTo, GOLD_TABLE, MICROS_PER_HOUR, MICROS_PER_MINUTE } from '@tickberg/schema';
@@ -37,14 +37,7 @@ export async function* compareWithExchanges(
   const gold = await lakehouse.find(GOLD_TABLE);
   for (const venue of chosenVenues(settings, options, gold === undefined ? [] : marketsOf(gold))) {
     const { exchange, rest } = venue.connector;
-    // Only its client is used, so nothing reaches the outlet.
-    const { client } = new Fetcher(
-      venue,
-      lakehouse,
-      settings,
-      { put: () => Promise.resolve() },
-      surroundings,
-    );
+    const client = new RestClient(venue, surroundings);
     const { markets } = await listedMarkets(venue, client.getOnce);
     for (const { symbol } of venue.markets) {
       const held = await loadHeld(lakehouse, restartsIn(settings), exchange, symbol);

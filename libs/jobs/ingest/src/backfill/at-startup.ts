@@ -1,7 +1,7 @@
 import type { VenueMarket } from '@tickberg/exchanges';
 import { CAUGHT_UP, durationMicros, type Job } from '@tickberg/runtime';
-import { TickbergError } from '@tickberg/schema';
 import type { Fetcher } from '../fetcher';
+import { isRefusal } from '../refusal';
 import { backfill } from './backfill';
 
 /** The `backfill` setting. It fetches only what gold lacks, so a later start costs a few requests, or finishes the first. */
@@ -23,7 +23,7 @@ export function startupBackfill(
           const counts = await backfill(fetcher, { market, fromMicros, toMicros, respectsSettledGaps: true });
           log.info({ ...where, ...counts }, `fetched what gold lacked of the last ${duration}`);
         } catch (error) {
-          if (!(error instanceof TickbergError) || error.retryable) throw error;
+          if (!isRefusal(error)) throw error;
           log.error(where, error.message);
         }
       }

@@ -1,8 +1,9 @@
 import type { VenueMarket } from '@tickberg/exchanges';
 import type { Lakehouse } from '@tickberg/lakehouse';
 import { CAUGHT_UP, oneAtATime, onSchedule, type Job, type Settings } from '@tickberg/runtime';
-import { floorTo, formatTime, GAPS_TABLE, MICROS_PER_DAY, TickbergError } from '@tickberg/schema';
+import { floorTo, formatTime, GAPS_TABLE, MICROS_PER_DAY } from '@tickberg/schema';
 import type { Fetcher } from '../fetcher';
+import { isRefusal } from '../refusal';
 import type { Surroundings } from '../venue';
 import { backfill } from './backfill';
 
@@ -65,7 +66,7 @@ function pausingAtRefusals(job: Job, name: string, { clock, log }: Surroundings)
       try {
         return clock.nowMs() < resumeMs ? CAUGHT_UP : await job.step();
       } catch (error) {
-        if (!(error instanceof TickbergError) || error.retryable) throw error;
+        if (!isRefusal(error)) throw error;
         log.error({ run: name, retry_ms: REFUSAL_PAUSE_MS }, error.message);
         resumeMs = clock.nowMs() + REFUSAL_PAUSE_MS;
         return CAUGHT_UP;

@@ -2,8 +2,8 @@ import type { Page, VenueMarket } from '@tickberg/exchanges';
 import { messageOf } from '@tickberg/iceberg';
 import { idCount, type Gap, type IdSpan } from '@tickberg/lakehouse';
 import { isRetryable, type Job, type StepResult } from '@tickberg/runtime';
-import { TickbergError } from '@tickberg/schema';
 import type { Fetcher } from '../fetcher';
+import { isRefusal } from '../refusal';
 import { Attempts, type Attempt, type RetryRules } from './attempts';
 import { spansOfPage, withOpen, withUnfillable } from './gap-changes';
 import type { MissedTail, Tails } from './tails';
@@ -168,7 +168,7 @@ export class Repair implements Job {
 
   /** One market's refusal must not stop the others. A fault that may pass is the job loop's to wait out. */
   private reportRefusal(error: unknown): undefined {
-    if (!(error instanceof TickbergError) || error.retryable) throw error;
+    if (!isRefusal(error)) throw error;
     this.fetcher.surroundings.log.error({ exchange: this.fetcher.exchange }, messageOf(error));
     return undefined;
   }
