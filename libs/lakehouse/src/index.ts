@@ -5,6 +5,7 @@ export { resolveAsOf, tagsOf, type AsOf, type TableView } from './as-of';
 export { nextBatch } from './batches';
 export { addCounts, receiptOf, Tally, totalsOf, type Counts } from './counts';
 export { commitRejected, removeRejected, type Rejected, type Retry, type SourceBatch } from './dlq';
+export { extremesOf } from './extremes';
 export { CANDLE_TIME, filesInRanges, foreignlyChangedTime, GOLD_TIME, rangeOfFile } from './files-in-time';
 export { followedBy, followedState, hasFollowed, seenNow, type Seen } from './followed';
 export { foreignChangeMark, foreignlyChangedFiles } from './foreign-change';

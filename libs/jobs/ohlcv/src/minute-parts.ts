@@ -1,5 +1,12 @@
 import { dictionaryOf, numbersOf, wordsOf, type Batch } from '@tickberg/iceberg';
-import { marketRunsOf, marketWithId, restartsOf, type MarketRun, type Restarts } from '@tickberg/lakehouse';
+import {
+  extremesOf,
+  marketRunsOf,
+  marketWithId,
+  restartsOf,
+  type MarketRun,
+  type Restarts,
+} from '@tickberg/lakehouse';
 import {
   compareDecimalRows,
   copyDecimal,
@@ -128,16 +135,11 @@ function findPrices(parts: MinuteParts, at: number, trades: Trades, start: numbe
   const { prices, numbers, fillCounts } = trades;
   let first = start;
   let last = start;
-  let high = start;
-  let low = start;
-  let tradeCount = fillCounts[start];
   for (let row = start + 1; row < end; row++) {
     if (numbers[row] > numbers[last] || compareTrades(trades, row, last) > 0) last = row;
     else if (compareTrades(trades, row, first) < 0) first = row;
-    if (compareDecimalRows(prices, row, prices, high) > 0) high = row;
-    else if (compareDecimalRows(prices, row, prices, low) < 0) low = row;
-    tradeCount += fillCounts[row];
   }
+  const { low, high, tradeCount } = extremesOf(prices, fillCounts, start, end);
   parts.tradeCount[at] = tradeCount;
   copyDecimal(parts.open, at, prices, first);
   copyDecimal(parts.high, at, prices, high);

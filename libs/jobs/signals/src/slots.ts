@@ -1,8 +1,7 @@
 import { decimalAt, dictionaryOf, numbersOf, textAt, wordsOf, type Batch } from '@tickberg/iceberg';
-import { marketRunsOf, marketWithId, type IdSpan } from '@tickberg/lakehouse';
+import { extremesOf, marketRunsOf, marketWithId, type IdSpan } from '@tickberg/lakehouse';
 import {
   blankSums,
-  compareDecimalRows,
   divideHalfUp,
   floorTo,
   MAX_SUMMED_ROWS,
@@ -122,24 +121,6 @@ function endOfSlot(times: Float64Array, quotes: Int32Array, start: number, limit
   while (end < limit && times[end] >= times[end - 1] && times[end] < until && quotes[end] === quotes[start])
     end++;
   return end;
-}
-
-/** `low` and `high` are rows. */
-function extremesOf(
-  prices: Int32Array,
-  fillCounts: Int32Array,
-  start: number,
-  end: number,
-): Record<'low' | 'high' | 'tradeCount', number> {
-  let low = start;
-  let high = start;
-  let tradeCount = 0;
-  for (let row = start; row < end; row++) {
-    if (compareDecimalRows(prices, row, prices, high) > 0) high = row;
-    else if (compareDecimalRows(prices, row, prices, low) < 0) low = row;
-    tradeCount += fillCounts[row];
-  }
-  return { low, high, tradeCount };
 }
 
 function idRunsOf(
