@@ -2,28 +2,22 @@ import {
   addColumn,
   columnOf,
   constantColumn,
-  decimalShape,
   dictionaryOf,
-  isDecimal,
   type Batch,
   type Column,
   type FieldType,
   type PrimitiveType,
   type Table,
-  type Value,
 } from '@tickberg/iceberg';
 import {
-  dayOf,
   exchangeOfTable,
   GAPS_TABLE,
   GOLD_TABLE,
-  parseEpochTime,
-  parseIsoTime,
-  parsePositiveDecimal,
   TickbergError,
   TIMEFRAMES,
   type TableDeclaration,
 } from '@tickberg/schema';
+import { vendorValue } from './vendor-value';
 
 /** By field id, so that it outlives a change of the column's name. */
 const VENDOR_KEY_PREFIX = 'tickberg.vendor-key.';
@@ -93,7 +87,7 @@ function vendorDataIn(source: Column): VendorData | undefined {
 }
 
 function columnFrom({ column: { codes, nulls }, objects }: VendorData, key: string, type: FieldType): Column {
-  const byCode = objects.map((fields) => valueOf(fields?.[key], type));
+  const byCode = objects.map((fields) => vendorValue(fields?.[key], type));
   return columnOf(
     type,
     Array.from(codes, (code, row) => (nulls?.[row] === 1 ? null : byCode[code])),
@@ -106,41 +100,4 @@ function objectIn(text: string): Readonly<Record<string, unknown>> | null {
   } catch {
     return null;
   }
-}
-
-/** Every parser keeps a venue's values as text, so that none has been rounded. */
-function valueOf(text: unknown, type: FieldType): Value {
-  if (typeof text !== 'string') return null;
-  if (isDecimal(type)) return decimalOf(text, type);
-  switch (type) {
-    case 'string':
-      return text;
-    case 'binary':
-      return Buffer.from(text);
-    case 'boolean':
-      return /^(true|false)$/i.test(text) ? text.length === 4 : null;
-    case 'int':
-    case 'long':
-      return /^-?\d{1,19}$/.test(text) &&
-        BigInt.asIntN(type === 'int' ? 32 : 64, BigInt(text)) === BigInt(text)
-        ? BigInt(text)
-        : null;
-    case 'float':
-    case 'double':
-      return /^[+-]?[\d.]/.test(text) && Number.isFinite(Number(text)) ? Number(text) : null;
-    case 'date':
-    case 'timestamp':
-    case 'timestamptz': {
-      const micros = parseIsoTime(text) ?? parseEpochTime(text) ?? NaN;
-      return !Number.isSafeInteger(micros) ? null : type === 'date' ? dayOf(micros) : micros;
-    }
-    default:
-      return null;
-  }
-}
-
-function decimalOf(text: string, type: `decimal(${string})`): bigint | null {
-  if (/^[+-]?0+(\.0*)?$/.test(text)) return 0n;
-  const size = parsePositiveDecimal(text.replace(/^-(?=[\d.])/, ''), decimalShape(type));
-  return typeof size === 'string' ? null : text.startsWith('-') ? -size : size;
 }

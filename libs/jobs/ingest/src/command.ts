@@ -12,7 +12,8 @@ import { brokerDestination } from './broker-destination';
 import { bronzeDestination, deliverToBronze } from './bronze-destination';
 import { checkVenues } from './check';
 import { ingest } from './ingest';
-import { configuredVenues, marketFlags } from './venue';
+import { marketFlags } from './market-flags';
+import { configuredVenues } from './venue';
 
 /** What the `ingest` app and `tickberg ingest` do. */
 export async function runIngestCommand(options: IngestCommandOptions): Promise<void> {

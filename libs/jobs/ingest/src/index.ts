@@ -4,13 +4,7 @@ export { bronzeDestination, deliverToBronze } from './bronze-destination';
 export { runIngestCommand } from './command';
 export { Fetcher } from './fetcher';
 export { ingest } from './ingest';
+export { marketFlags } from './market-flags';
 export { RestClient } from './rest/client';
 export { listedMarkets } from './rest/listed-markets';
-export {
-  configuredVenues,
-  connectorNamed,
-  marketFlags,
-  NO_MARKETS,
-  venueOf,
-  type Surroundings,
-} from './venue';
+export { configuredVenues, connectorNamed, NO_MARKETS, venueOf, type Surroundings } from './venue';

@@ -1,5 +1,5 @@
 import { CONNECTORS, type Connector, type VenueMarket } from '@tickberg/exchanges';
-import type { Clock, Log, Settings, SettingsInput } from '@tickberg/runtime';
+import type { Clock, Log, Settings } from '@tickberg/runtime';
 import { didYouMean, parseMarket, TickbergError } from '@tickberg/schema';
 
 /** A venue as the settings have it. */
@@ -53,22 +53,3 @@ export function configuredVenues(settings: Settings): Venue[] {
 
 export const NO_MARKETS =
   'No markets are set. Give --markets, such as --markets binance:BTCUSDT,kraken:BTC/USD, or set exchanges.<venue>.symbols.';
-
-/** `--markets binance:BTCUSDT,kraken:BTC/USD` as settings. It replaces the symbols of every venue. */
-export function marketFlags(text: string | undefined): NonNullable<SettingsInput['flags']> {
-  if (text === undefined) return [];
-  const markets = text.split(',').map((item) => {
-    const [, venue, symbol] = /^\s*([^:\s]+):(\S+)\s*$/.exec(item) ?? [];
-    if (symbol === undefined)
-      throw new TickbergError(
-        'usage',
-        `--markets takes venue:symbol, such as binance:BTCUSDT, and not "${item}".`,
-      );
-    return { connector: connectorNamed(venue), symbol };
-  });
-  return CONNECTORS.map((connector) => [
-    '--markets',
-    `exchanges.${connector.key}.symbols`,
-    markets.filter((market) => market.connector === connector).map(({ symbol }) => symbol),
-  ]);
-}
