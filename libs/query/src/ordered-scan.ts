@@ -121,7 +121,7 @@ async function slicesOf(
   if (isDescending === true) times.reverse();
   const slices: Slice[] = [];
   for (
-    let start = 0, end = 0;
+    let start = 0, end: number;
     start < count;
     start = end, sliceRows = Math.min(4 * sliceRows, MAX_SLICE_ROWS)
   ) {
