@@ -2,29 +2,33 @@ import {
   addColumn,
   columnOf,
   constantColumn,
-  decimalShape,
-  isDecimal,
-  textAt,
+  dictionaryOf,
   type Batch,
   type Column,
   type FieldType,
   type PrimitiveType,
   type Table,
-  type Value,
 } from '@tickberg/iceberg';
 import {
-  dayOf,
   exchangeOfTable,
+  GAPS_TABLE,
   GOLD_TABLE,
-  parseEpochTime,
-  parseIsoTime,
-  parsePositiveDecimal,
   TickbergError,
+  TIMEFRAMES,
   type TableDeclaration,
 } from '@tickberg/schema';
+import { vendorValue } from './vendor-value';
 
 /** By field id, so that it outlives a change of the column's name. */
 const VENDOR_KEY_PREFIX = 'tickberg.vendor-key.';
+/** Their jobs write whole files from the declared columns alone. */
+const REWRITTEN_TABLES = [GAPS_TABLE, ...TIMEFRAMES.map(({ table }) => table)];
+
+interface VendorData {
+  readonly column: ReturnType<typeof dictionaryOf>;
+  /** By the column's codes. */
+  readonly objects: readonly ReturnType<typeof objectIn>[];
+}
 
 /** Adds an optional column. In silver and gold, new rows fill it from the `vendor_data` key of its name, or from `vendorKey`. */
 export async function addUsersColumn(
@@ -34,6 +38,11 @@ export async function addUsersColumn(
   vendorKey?: string,
 ): Promise<Table> {
   const tableName = table.name.name;
+  if (REWRITTEN_TABLES.some((each) => each.name === tableName))
+    throw new TickbergError(
+      'usage',
+      `${tableName} cannot keep an added column: its job writes its rows afresh, which would lose the values. Keep them in a table of your own, and join it.`,
+    );
   if (
     vendorKey !== undefined &&
     tableName !== GOLD_TABLE.name &&
@@ -60,15 +69,29 @@ export function withAddedColumns(
   if (added.length === 0) return trades;
   const { length } = trades;
   const source = trades.columns.vendor_data as Column | undefined;
-  const texts = source === undefined ? [] : Array.from({ length }, (_, row) => textAt(source, row));
-  const vendorData = texts.some((text) => text !== '') ? texts.map(objectIn) : undefined;
+  const vendorData = source && vendorDataIn(source);
   const columns = { ...trades.columns };
   for (const { id, name, type } of added) {
     const key = table.property(VENDOR_KEY_PREFIX + id) ?? name;
-    const values = vendorData?.map((fields) => valueOf(fields?.[key], type));
-    columns[name] = values === undefined ? constantColumn(type, null, length) : columnOf(type, values);
+    columns[name] =
+      vendorData === undefined ? constantColumn(type, null, length) : columnFrom(vendorData, key, type);
   }
   return { length, columns };
+}
+
+/** Each distinct text is parsed once. Undefined when no row has any. */
+function vendorDataIn(source: Column): VendorData | undefined {
+  const column = dictionaryOf(source);
+  const objects = column.values.map(objectIn);
+  return objects.some((fields) => fields !== null) ? { column, objects } : undefined;
+}
+
+function columnFrom({ column: { codes, nulls }, objects }: VendorData, key: string, type: FieldType): Column {
+  const byCode = objects.map((fields) => vendorValue(fields?.[key], type));
+  return columnOf(
+    type,
+    Array.from(codes, (code, row) => (nulls?.[row] === 1 ? null : byCode[code])),
+  );
 }
 
 function objectIn(text: string): Readonly<Record<string, unknown>> | null {
@@ -77,41 +100,4 @@ function objectIn(text: string): Readonly<Record<string, unknown>> | null {
   } catch {
     return null;
   }
-}
-
-/** Every parser keeps a venue's values as text, so that none has been rounded. */
-function valueOf(text: unknown, type: FieldType): Value {
-  if (typeof text !== 'string') return null;
-  if (isDecimal(type)) return decimalOf(text, type);
-  switch (type) {
-    case 'string':
-      return text;
-    case 'binary':
-      return Buffer.from(text);
-    case 'boolean':
-      return /^(true|false)$/i.test(text) ? text.length === 4 : null;
-    case 'int':
-    case 'long':
-      return /^-?\d{1,19}$/.test(text) &&
-        BigInt.asIntN(type === 'int' ? 32 : 64, BigInt(text)) === BigInt(text)
-        ? BigInt(text)
-        : null;
-    case 'float':
-    case 'double':
-      return /^[+-]?[\d.]/.test(text) && Number.isFinite(Number(text)) ? Number(text) : null;
-    case 'date':
-    case 'timestamp':
-    case 'timestamptz': {
-      const micros = parseIsoTime(text) ?? parseEpochTime(text) ?? NaN;
-      return !Number.isSafeInteger(micros) ? null : type === 'date' ? dayOf(micros) : micros;
-    }
-    default:
-      return null;
-  }
-}
-
-function decimalOf(text: string, type: `decimal(${string})`): bigint | null {
-  if (/^[+-]?0+(\.0*)?$/.test(text)) return 0n;
-  const size = parsePositiveDecimal(text.replace(/^-(?=[\d.])/, ''), decimalShape(type));
-  return typeof size === 'string' ? null : text.startsWith('-') ? -size : size;
 }

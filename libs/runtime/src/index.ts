@@ -37,7 +37,7 @@ export {
   type ProbePath,
   type ProbeReply,
 } from './monitor/listen';
-export { addsRows, lagMs } from './monitor/lag';
+export { freshnessMs, lagMs } from './monitor/lag';
 export { Monitor } from './monitor/monitor';
 export { Pulse } from './monitor/pulse';
 export {
@@ -76,6 +76,7 @@ export {
 } from './settings/values';
 export { shutdownSignal } from './shutdown';
 export { withSideJobs, type SideJob } from './side-jobs';
+export { withSilenceLimit } from './silence-limit';
 export {
   asIngestCommand,
   withCaptureOptions,

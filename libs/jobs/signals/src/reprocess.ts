@@ -1,5 +1,13 @@
 import type { DataFile } from '@tickberg/iceberg';
-import { ALL_TIME, commitStep, overlapOf, resolveAsOf, Tally, type Lakehouse } from '@tickberg/lakehouse';
+import {
+  ALL_TIME,
+  commitStep,
+  LedgerStores,
+  overlapOf,
+  resolveAsOf,
+  Tally,
+  type Lakehouse,
+} from '@tickberg/lakehouse';
 import { restartsIn, type Result, type Row, type Settings } from '@tickberg/runtime';
 import {
   ANOMALIES_TABLE,
@@ -33,9 +41,9 @@ const DIFFERENCE_COLUMNS = [
 
 export interface Reprocessing {
   readonly asOf?: string | undefined;
-  /** Of the windows' starts. `to` is exclusive. */
-  readonly from?: number | undefined;
-  readonly to?: number | undefined;
+  /** Of the windows' starts. `toMicros` is exclusive. */
+  readonly fromMicros?: number | undefined;
+  readonly toMicros?: number | undefined;
   readonly signal?: AbortSignal;
 }
 
@@ -45,17 +53,19 @@ export async function reprocess(
   settings: Settings,
   request: Reprocessing,
 ): Promise<Result> {
-  const { from = ALL_TIME.min, to = ALL_TIME.max } = request;
+  const { fromMicros = ALL_TIME.min, toMicros = ALL_TIME.max } = request;
   const asOf = await resolveAsOf(lakehouse, request.asOf);
   const gold = await asOf.view(GOLD_TABLE);
   const stored = await lakehouse.open(ANOMALIES_TABLE);
   const target = await lakehouse.open(REPROCESSED_TABLE);
   const nowMicros = lakehouse.nowMicros();
   const thenMicros = Math.min(asOf.micros ?? nowMicros, nowMicros);
-  const trades = new Trades(gold, new SlotCache(), restartsIn(settings), asOf.micros === undefined);
+  const restarts = restartsIn(settings);
+  const ledgers = asOf.micros === undefined ? new LedgerStores(restarts) : undefined;
+  const trades = new Trades(gold, new SlotCache(), restarts, ledgers);
   const closing = await Closing.of(trades, thenMicros);
   const surroundings = { trades, closing, thresholds: new Thresholds(settings.signals, undefined) };
-  const starts = { min: nextMinute(from), max: nextMinute(to) - 1 };
+  const starts = { min: nextMinute(fromMicros), max: nextMinute(toMicros) - 1 };
   const { closed } = closing.split(
     new Scope(timeOf(EVERY_MARKET, overlapOf(starts, ALL_TIME))),
     MICROS_PER_MINUTE,
