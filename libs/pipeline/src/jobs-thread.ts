@@ -19,6 +19,7 @@ import {
   runOnTrigger,
   systemClock,
   triggerMs,
+  type HealthReport,
   type Job,
   type JobName,
   type Log,
@@ -57,6 +58,7 @@ export async function serveJobs(): Promise<void> {
   const send = (message: FromJobs): void => parentPort?.postMessage(message);
   const output = { isTerminal, write: (line: string) => send({ kind: 'log', line }) };
   const progress: ProgressReport = (part, hasMore) => send({ kind: 'progress', part, hasMore });
+  const report: HealthReport = (part, problem) => send({ kind: 'health', part, problem });
   setInterval(() => progress(THREAD_PART, true), durationMs(settings.stuck_after) / 4).unref();
   const lakehouse = await connect(settings, {
     batchCacheBytes: BATCH_CACHE_BYTES,
@@ -68,7 +70,7 @@ export async function serveJobs(): Promise<void> {
     if (name === 'bronze' && !hasBroker(settings)) continue;
     const [bell, pulse] = [new Bell(), new Pulse(jobPart(name), progress)];
     const log = await jobLog(settings, name, output);
-    const context = { log, signal: controller.signal, flags: {}, wake: () => bell.ring() };
+    const context = { log, signal: controller.signal, flags: {}, wake: () => bell.ring(), report };
     // A job with the trigger of its source starts as soon as that has committed, so delays do not add up.
     const follows = source && triggerMs(settings, name) === triggerMs(settings, source) ? source : undefined;
     stages.push({
@@ -111,7 +113,7 @@ export async function serveJobs(): Promise<void> {
       signal: controller.signal,
       clock: systemClock,
       log,
-      report: (part, problem) => send({ kind: 'health', part, problem }),
+      report,
       bell,
     });
   });

@@ -9,7 +9,7 @@ import {
   type AlertRow,
   type Severity,
 } from '@tickberg/schema';
-import { inRange, only, type TimeRange } from './filters';
+import { inRange, only, type Interval } from './filters';
 import { greatestIn, polling } from './following';
 import { mapPages, type Listing, type Reading } from './listing';
 import { scanInOrder } from './ordered-scan';
@@ -18,7 +18,7 @@ import { resultOf } from './result';
 export const ALERT_FIELDS = fieldsOf(ALERTS_TABLE.columns);
 const KEY = ['event_time', 'alert_id'];
 
-export interface AlertQuery extends TimeRange, Reading {
+export interface AlertQuery extends Interval, Reading {
   readonly type?: string | undefined;
   /** The least. */
   readonly severity?: Severity | undefined;

@@ -2,7 +2,7 @@ import * as arrow from '@apache-arrow/ts';
 import { batchOf } from '@tickberg/iceberg';
 import { shownType } from '@tickberg/schema';
 import type { TypedResult } from './result';
-import { toRecordBatch } from './to-arrow';
+import { toRecordBatch } from '@tickberg/iceberg/arrow';
 
 /** Arrow's own queue would take all that is written, however slowly it is read. */
 class Pieces extends arrow.AsyncByteQueue {

@@ -1,6 +1,6 @@
 import type { Lakehouse } from '@tickberg/lakehouse';
 import { bronzeTable, DLQ_TABLE } from '@tickberg/schema';
-import { inRange, only, type TimeRange } from './filters';
+import { inRange, only, type Interval } from './filters';
 import type { Listing, Reading } from './listing';
 import { scanInOrder } from './ordered-scan';
 import { resultOf } from './result';
@@ -15,7 +15,7 @@ const KEY = [
   'error_detail',
 ];
 
-export interface DlqQuery extends TimeRange, Reading {
+export interface DlqQuery extends Interval, Reading {
   readonly exchange?: string | undefined;
   readonly reason?: string | undefined;
 }

@@ -2,13 +2,13 @@ import type { Filter } from '@tickberg/iceberg';
 import { dayOf } from '@tickberg/schema';
 
 /** `toMicros` is exclusive. */
-export interface TimeRange {
+export interface Interval {
   readonly fromMicros?: number | undefined;
   readonly toMicros?: number | undefined;
 }
 
 export function inRange(
-  { fromMicros, toMicros }: TimeRange,
+  { fromMicros, toMicros }: Interval,
   unit: (micros: number) => number = (micros) => micros,
 ): Filter[string] {
   if (fromMicros === undefined && toMicros === undefined) return undefined;
@@ -26,7 +26,7 @@ export function only(value: string | undefined): Filter[string] {
 /** Gold's trades in a range, of one market or of several. */
 export function tradesFilter(
   { exchange, symbol }: { readonly exchange?: string | undefined; readonly symbol?: string | undefined },
-  range: TimeRange = {},
+  range: Interval = {},
 ): Filter {
   return {
     exchange: only(exchange),

@@ -1,14 +1,14 @@
 import { rowsOf, scanTable, type Filter, type Table } from '@tickberg/iceberg';
 import type { Lakehouse } from '@tickberg/lakehouse';
 import { fieldsOf, GAPS_TABLE, type GapRow } from '@tickberg/schema';
-import { inRange, only, type TimeRange } from './filters';
+import { inRange, only, type Interval } from './filters';
 import { sortedRows, type Listing, type Reading } from './listing';
 import { resultOf } from './result';
 
 export const GAP_FIELDS = fieldsOf({ ...GAPS_TABLE.columns, trade_count: 'long', note: 'string?' });
 const KEY = ['from_timestamp', 'exchange', 'symbol', 'first_id', 'status'];
 
-export interface GapQuery extends TimeRange, Reading {
+export interface GapQuery extends Interval, Reading {
   readonly symbol?: string | undefined;
   readonly exchange?: string | undefined;
   readonly status?: string | undefined;

@@ -3,7 +3,7 @@ import { batchOf, type Batch } from '@tickberg/iceberg';
 import { shownType } from '@tickberg/schema';
 import * as parquet from 'parquet-wasm/node';
 import type { TypedResult } from './result';
-import { toRecordBatch } from './to-arrow';
+import { toRecordBatch } from '@tickberg/iceberg/arrow';
 
 /** One is in memory until it is full. */
 const ROW_GROUP_ROWS = 131_072;

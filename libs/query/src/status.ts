@@ -43,16 +43,12 @@ const AFTER_GOLD = [...TIMEFRAMES.map(({ table }) => table), ...SIGNAL_TABLES].m
  * A row for each table: its size, how far it is behind its sources, and its running totals. With PostgreSQL, also
  * its recent runs.
  */
-export async function queryStatus(
-  lakehouse: Lakehouse,
-  _options?: object,
-  settings?: Settings,
-): Promise<Result> {
+export async function queryStatus(lakehouse: Lakehouse, settings: Settings): Promise<Result> {
   await lakehouse.existing(GOLD_TABLE);
   const tables = (await lakehouse.tables()).sort((a, b) => rank(a) - rank(b));
   const rows = await Promise.all(tables.map((table) => statusOf(table, tables)));
   const plain = { columns: COLUMNS, pages: [rows] };
-  const runs = settings && (await runsIn(lakehouse, settings));
+  const runs = await runsIn(lakehouse, settings);
   if (runs === undefined) return plain;
   const runsOf = (row: Row): Row[] => runs.filter((run) => tableOf(run) === row.table).map(runRow);
   return {

@@ -1,6 +1,6 @@
 import { resolveAsOf, type Lakehouse } from '@tickberg/lakehouse';
 import { GOLD_TABLE } from '@tickberg/schema';
-import { tradesFilter, type TimeRange } from './filters';
+import { tradesFilter, type Interval } from './filters';
 import type { Listing, Reading } from './listing';
 import { scanInOrder } from './ordered-scan';
 import { resolveMarketAsOf } from './past-markets';
@@ -8,7 +8,7 @@ import { resultOf } from './result';
 
 const KEY = ['timestamp', 'source_sequence', 'source_ordinal', 'message_id'];
 
-export interface TradeQuery extends TimeRange, Reading {
+export interface TradeQuery extends Interval, Reading {
   readonly symbol?: string | undefined;
   readonly exchange?: string | undefined;
   /** A tag, a snapshot id or a time. */

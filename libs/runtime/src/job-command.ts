@@ -60,7 +60,7 @@ export function asJobCommand(command: Command, name: JobName, load: () => Promis
       onCommit: monitor.onCommit,
     });
     const [pulse, bell] = [new Pulse(jobPart(name), monitor.progress), new Bell()];
-    const context = { log, signal, flags, wake: () => bell.ring() };
+    const context = { log, signal, flags, wake: () => bell.ring(), report: monitor.report };
     const job = (await load())(pulse.through(lakehouse), settings, context);
     const prepared = afterPreparing(lakehouse, job);
     try {

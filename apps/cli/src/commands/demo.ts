@@ -1,7 +1,7 @@
 import { toDuration, withExample, withServiceOptions } from '@tickberg/runtime';
 import type { Command } from 'commander';
 import type { DemoOptions } from '../demo/demo';
-import { withDashboardPort } from './serve';
+import { redescribed, withDashboardPort } from './serve';
 
 export function addDemoCommand(program: Command): void {
   const command = withDashboardPort(
@@ -15,5 +15,6 @@ export function addDemoCommand(program: Command): void {
       toDuration,
     )
     .action(async () => (await import('../demo/demo')).runDemo(command.optsWithGlobals<DemoOptions>()));
+  redescribed(command, '--trigger', 'how often to commit what is new (default: 1s)');
   withExample(command, 'demo --duration 30s');
 }

@@ -187,7 +187,7 @@ export function addQueryCommands(program: Command): void {
 
   answer(
     withExample(program.command('status').description("each table's size, lag and running totals"), 'status'),
-    queryStatus,
+    (lakehouse, _, settings) => queryStatus(lakehouse, settings),
   );
 
   const sql = program

@@ -23,7 +23,11 @@ export function hostOption(): Option {
 
 /** For a command that has a job's `--port`, and serves more on it. */
 export function withDashboardPort(command: Command): Command {
-  for (const option of command.options) if (option.long === '--port') option.description = PORT_HELP;
+  return redescribed(command, '--port', PORT_HELP);
+}
+
+export function redescribed(command: Command, flag: string, description: string): Command {
+  for (const option of command.options) if (option.long === flag) option.description = description;
   return command;
 }
 

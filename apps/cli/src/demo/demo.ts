@@ -50,14 +50,17 @@ export async function runDemo(options: DemoOptions): Promise<void> {
     const durationMs = options.duration === undefined ? UNATTENDED_MS : options.duration / 1000;
     say(`Capturing live ${isAttended ? 'until Ctrl-C' : `for ${durationMs / 1000} s`}.`);
     const { signal } = controller;
+    let dashboard = '';
     const watch = async (): Promise<void> => {
       if (!isAttended) await systemClock.sleep(durationMs, signal);
-      for (; isAttended && !signal.aborted; await systemClock.sleep(SHOW_EVERY_MS, signal))
+      for (; isAttended && !signal.aborted; await systemClock.sleep(SHOW_EVERY_MS, signal)) {
         await showCandles(settings, options, 5);
+        if (dashboard !== '') say(dashboard);
+      }
     };
     const end = (): void => controller.abort();
     await Promise.all([
-      runAndServe(settings, signal, (url) => say(`The dashboard is at ${url}`)).finally(end),
+      runAndServe(settings, signal, (url) => say((dashboard = `The dashboard is at ${url}`))).finally(end),
       watch().finally(end),
     ]);
     await showCandles(settings, options, 10);

@@ -73,6 +73,12 @@ test('ids are trade numbers on a venue that numbers its trades', async () => {
   expect((await read(rows, 'id=last_id', hints)).trades).toMatchObject([{ tradeNumber: 9, fillCount: 1 }]);
 });
 
+test("an id that another pipeline made up from a trade's time is no id", async () => {
+  const content = `timestamp,price,size,trade_id\n${MICROS},1,1,KRAKEN-${MICROS}-9f3a\n${MICROS},1,1,KRAKEN-a1\n`;
+  const { trades } = await read(content, undefined, { exchange: 'KRAKEN' });
+  expect(trades.map(({ textId }) => textId || undefined)).toEqual([undefined, 'a1']);
+});
+
 test('each venue of a file gets its own rows, on their own lines', async () => {
   const rows = ['okx', 'kraken', '?', 'OKX'].map((venue, id) => `${venue},${MICROS},1,1,${id}`);
   const content = ['exchange,time,price,qty,id', ...rows];

@@ -1,5 +1,5 @@
 import { parseExchange, Side, type TradeDraft } from '@tickberg/schema';
-import { numbersItsTrades, opposite, setTradeNumber, setTradeRange, sideOf, takerSide } from '../fields';
+import { numbersItsTrades, opposite, setForeignId, setTradeRange, sideOf, takerSide } from '../fields';
 import type { Places, Table, TableLayout } from '../layouts/table';
 import type { TableRow } from '../layouts/table-row';
 import { otherDataIn } from '../other-data';
@@ -56,12 +56,8 @@ function sideIn(row: TableRow, at: Places<Field>): Side {
 }
 
 function setId(row: TableRow, at: Places<Field>, draft: TradeDraft, exchange: string): void {
-  const isNumbered = numbersItsTrades(exchange);
-  if (isNumbered && at.firstId >= 0 && at.lastId >= 0)
+  if (numbersItsTrades(exchange) && at.firstId >= 0 && at.lastId >= 0)
     return setTradeRange(draft, row.id(at.firstId, draft), row.id(at.lastId, draft));
-  const spelled = row.id(at.id, draft);
-  const id = spelled.startsWith(`${exchange}-`) ? spelled.slice(exchange.length + 1) : spelled;
   draft.needsId = false;
-  if (isNumbered && /^\d{1,40}$/.test(id)) setTradeNumber(draft, id);
-  else draft.textId = id;
+  setForeignId(draft, exchange, row.id(at.id, draft));
 }

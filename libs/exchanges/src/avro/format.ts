@@ -1,5 +1,5 @@
 import { formatDecimal, parseExchange, Side, type TradeDraft } from '@tickberg/schema';
-import { numbersItsTrades, setAmounts, setTradeNumber } from '../fields';
+import { setAmounts, setForeignId } from '../fields';
 import { unreadable, type Format, type RecordSink } from '../format';
 import { layoutOf, type Layout } from './layout';
 import { AVRO_FORMAT, FRAMING_BYTES, schemaIdOf } from './trade-v2';
@@ -13,8 +13,6 @@ const SIDES = new Map<unknown, Side>([
   ['SELL_SHORT', Side.sell],
   ['UNKNOWN', Side.unknown],
 ]);
-/** What a producer makes up for a trade that has no id: its time and a hash. */
-const MADE_UP_ID = /^\d{13,}--?\w+$/;
 
 /** One TradeV2 in Confluent's framing. It comes only from a broker, never in a file. */
 export const avroTrades: Format = {
@@ -42,7 +40,7 @@ function fill(sink: RecordSink, fields: Fields, { scales, microsPerUnit }: Layou
   const exchange = textIn(fields.exchange);
   draft.exchange = parseExchange(exchange) ?? exchange;
   setMarket(sink, textIn(fields.symbol), textIn(fields.currency).toUpperCase());
-  setId(draft, draft.exchange, textIn(fields.trade_id));
+  setForeignId(draft, draft.exchange, textIn(fields.trade_id));
   setAmounts(draft, amountIn(fields.price, scales.price), amountIn(fields.quantity, scales.quantity));
   draft.side = SIDES.get(fields.side) ?? Side.invalid;
   draft.assetClass = textIn(fields.asset_class);
@@ -60,13 +58,6 @@ function setMarket({ draft, markets }: RecordSink, symbol: string, currency: str
   const isJoined = !/[/_:-]/.test(symbol);
   if (isJoined && symbol.length > currency.length && symbol.toUpperCase().endsWith(currency))
     markets.setFromText(draft, `${symbol.slice(0, -currency.length)}/${currency}`);
-}
-
-function setId(draft: TradeDraft, exchange: string, tradeId: string): void {
-  const id = tradeId.toUpperCase().startsWith(`${exchange}-`) ? tradeId.slice(exchange.length + 1) : tradeId;
-  if (MADE_UP_ID.test(id)) draft.needsId = false;
-  else if (/^\d{1,40}$/.test(id) && numbersItsTrades(exchange)) setTradeNumber(draft, id);
-  else draft.textId = id;
 }
 
 /** Avro's decimal is big-endian two's complement. */

@@ -1,6 +1,6 @@
 import { resolveAsOf, type Lakehouse } from '@tickberg/lakehouse';
 import { CANDLE_COLUMNS, candleRow, fieldsOf, GAPS_TABLE, GOLD_TABLE } from '@tickberg/schema';
-import type { TimeRange } from '../filters';
+import type { Interval } from '../filters';
 import { mapPages, type Listing, type Reading } from '../listing';
 import type { MarketChoice } from '../markets';
 import { resolveMarketAsOf } from '../past-markets';
@@ -11,7 +11,7 @@ import { storedTimeframeFor, windowStart } from './windows';
 
 export const CANDLE_FIELDS = fieldsOf({ ...CANDLE_COLUMNS, complete: 'boolean' });
 
-export interface CandleQuery extends MarketChoice, TimeRange, Reading {
+export interface CandleQuery extends MarketChoice, Interval, Reading {
   readonly widthMicros: number;
   /** Gives a window without trades the last close and no volume. */
   readonly fill?: boolean | undefined;

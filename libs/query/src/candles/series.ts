@@ -1,6 +1,6 @@
 import type { Table } from '@tickberg/iceberg';
 import { candlesOf, dayOf, type StoredCandle } from '@tickberg/schema';
-import { inRange, type TimeRange } from '../filters';
+import { inRange, type Interval } from '../filters';
 import { mapPages } from '../listing';
 import type { HeldMarket } from '../markets';
 import { scanInOrder } from '../ordered-scan';
@@ -16,7 +16,7 @@ export class CandleSeries {
     private readonly fillsUntilMicros: number | undefined,
   ) {}
 
-  async *oldestFirst(range: TimeRange): Pages {
+  async *oldestFirst(range: Interval): Pages {
     const { widthMicros, fillsUntilMicros } = this;
     const { fromMicros, toMicros } = range;
     const pages = rolledUp(this.stored(range), widthMicros);
@@ -32,7 +32,7 @@ export class CandleSeries {
   }
 
   /** Windows are rolled up and filled going forward, so it goes back a block of them at a time. */
-  async *newestFirst({ fromMicros = -Infinity, toMicros }: TimeRange, blockWindows: number): Pages {
+  async *newestFirst({ fromMicros = -Infinity, toMicros }: Interval, blockWindows: number): Pages {
     const { widthMicros, fillsUntilMicros } = this;
     const startOf = (micros: number): number => windowStart(micros, widthMicros);
     const isFilled = fillsUntilMicros !== undefined;
@@ -53,12 +53,12 @@ export class CandleSeries {
     }
   }
 
-  private async newest(range: TimeRange): Promise<StoredCandle | undefined> {
+  private async newest(range: Interval): Promise<StoredCandle | undefined> {
     for await (const page of this.stored(range, true)) return page[0];
     return undefined;
   }
 
-  private stored(range: TimeRange, isDescending: boolean = false): Pages {
+  private stored(range: Interval, isDescending: boolean = false): Pages {
     const filter = {
       exchange: [this.market.exchange],
       symbol: [this.market.symbol],

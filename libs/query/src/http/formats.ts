@@ -1,6 +1,6 @@
-import { stringifyExactJson, type Batch, type Field } from '@tickberg/iceberg';
+import { stringifyExactJson, type Field } from '@tickberg/iceberg';
 import { csvText, type Result } from '@tickberg/runtime';
-import { resultOf } from '../result';
+import { resultOf, type Page } from '../result';
 
 export const MEDIA_TYPES = {
   json: 'application/json',
@@ -26,10 +26,10 @@ export function contentTypeOf(format: Format): string {
 export async function encodeList(
   format: Format,
   fields: readonly Field[],
-  batches: readonly Batch[],
+  parts: readonly Page[],
   next: string | null,
 ): Promise<Buffer> {
-  const result = resultOf(fields, batches);
+  const result = resultOf(fields, parts);
   if (format === 'arrow') return joined((await import('../arrow')).arrowIpc(result));
   return encodeRows(format, result, { next });
 }

@@ -85,14 +85,14 @@ async function answer(
     (await lakehouse.find(list.table)) === undefined
       ? { ...resultOf(list.fields, []), key: [] }
       : await list.query(lakehouse, query, settings);
-  const { batches, next } = await pageOf(listing, { route: list.path, isDescending }, cursor, limit);
+  const { parts, next } = await pageOf(listing, { route: list.path, isDescending }, cursor, limit);
   if (isWhole && next !== null) {
     throw badParameter(
       'limit',
       `The range has more than ${MAX_DOWNLOAD_ROWS} rows. Narrow it, page through it with limit and cursor, or use tickberg export.`,
     );
   }
-  return { body: await encodeList(format, listing.fields, batches, next), next };
+  return { body: await encodeList(format, listing.fields, parts, next), next };
 }
 
 /** Relative to the request's own address, so that it holds behind a proxy. */

@@ -26,7 +26,7 @@ import type * as z from 'zod';
 import { ALERT_FIELDS, queryAlerts } from '../alerts';
 import { CANDLE_FIELDS, queryCandles } from '../candles/query';
 import { queryDlq } from '../dlq';
-import type { TimeRange } from '../filters';
+import type { Interval } from '../filters';
 import { GAP_FIELDS, queryGaps } from '../gaps';
 import type { Listing, Reading } from '../listing';
 import { querySpread, SPREAD_FIELDS } from '../prices/spread';
@@ -49,7 +49,7 @@ export interface List<Shape extends z.ZodRawShape = z.ZodRawShape> {
   readonly isKeyedByTime: boolean;
   query(
     lakehouse: Lakehouse,
-    given: Omit<z.output<z.ZodObject<Shape>>, 'from' | 'to'> & TimeRange & Reading & WorkLimit,
+    given: Omit<z.output<z.ZodObject<Shape>>, 'from' | 'to'> & Interval & Reading & WorkLimit,
     settings: Settings,
   ): Promise<Listing>;
 }

@@ -1,7 +1,8 @@
-import { valueReader, viewOfRows, type Batch, type Value } from '@tickberg/iceberg';
+import { valueReader, type Value } from '@tickberg/iceberg';
 import * as z from 'zod';
-import type { TimeRange } from '../filters';
+import type { Interval } from '../filters';
 import { compareValues, type Listing } from '../listing';
+import { sliceOf, type Page } from '../result';
 import { badParameter } from './refusal';
 
 const CURSOR = z.tuple([
@@ -21,8 +22,8 @@ export interface Cursor {
   readonly key: readonly Value[];
 }
 
-export interface Page {
-  readonly batches: readonly Batch[];
+export interface Paged {
+  readonly parts: readonly Page[];
   readonly next: string | null;
 }
 
@@ -38,7 +39,7 @@ export function toCursor(text: string): Cursor {
 }
 
 /** The part of the range that is not before the cursor, for a list whose key starts with the time. */
-export function rangeAfter(cursor: Cursor | undefined, { fromMicros, toMicros }: TimeRange): TimeRange {
+export function rangeAfter(cursor: Cursor | undefined, { fromMicros, toMicros }: Interval): Interval {
   const micros = cursor?.key[0];
   if (typeof micros !== 'number') return { fromMicros, toMicros };
   return cursor?.isDescending === true
@@ -48,11 +49,11 @@ export function rangeAfter(cursor: Cursor | undefined, { fromMicros, toMicros }:
 
 /** Up to `limit` rows after the cursor. There is a `next` only if there is a row after them. */
 export async function pageOf(
-  { fields, key: names, batches: all }: Listing,
+  { fields, key: names, parts: all }: Listing,
   list: Pick<Cursor, 'route' | 'isDescending'>,
   after: Cursor | undefined,
   limit: number,
-): Promise<Page> {
+): Promise<Paged> {
   const keyFields = names.flatMap((name) => fields.filter((field) => field.name === name));
   const fits = ({ route, isDescending, key }: Cursor): boolean =>
     route === list.route &&
@@ -62,37 +63,38 @@ export async function pageOf(
       key[index] === null ? !required : (typeof key[index] === 'string') === (type === 'string'),
     );
   if (after !== undefined && !fits(after)) throw badParameter('cursor', NOT_OURS);
-  const keysOf = ({ columns }: Batch): ((row: number) => Value[]) => {
-    const readers = keyFields.map(({ name, type }) => valueReader(columns[name], type));
+  const keysOf = (part: Page): ((row: number) => Value[]) => {
+    if (!('columns' in part)) return (row) => names.map((name) => part[row][name]);
+    const readers = keyFields.map(({ name, type }) => valueReader(part.columns[name], type));
     return (row) => readers.map((read) => read(row));
   };
   const compare = (a: readonly Value[], b: readonly Value[]): number =>
     (list.isDescending ? -1 : 1) *
     a.reduce<number>((order, value, at) => order || compareValues(value, b[at]), 0);
 
-  const batches: Batch[] = [];
+  const parts: Page[] = [];
   let [left, repeats] = [limit, after?.given ?? 0];
-  for await (const batch of all) {
+  for await (const part of all) {
     let start = 0;
-    if (after !== undefined && batches.length === 0) {
-      for (const keyAt = keysOf(batch); start < batch.length; start++) {
+    if (after !== undefined && parts.length === 0) {
+      for (const keyAt = keysOf(part); start < part.length; start++) {
         const order = compare(keyAt(start), after.key);
         if (order > 0 || (order === 0 && repeats-- <= 0)) break;
       }
     }
-    const end = Math.min(batch.length, start + left);
-    if (end > start) batches.push(viewOfRows(batch, start, end));
+    const end = Math.min(part.length, start + left);
+    if (end > start) parts.push(sliceOf(part, start, end));
     left -= end - start;
-    if (end < batch.length) return { batches, next: textOf(cursorAtEnd()) };
+    if (end < part.length) return { parts, next: textOf(cursorAtEnd()) };
   }
-  return { batches, next: null };
+  return { parts, next: null };
 
   function cursorAtEnd(): Cursor {
-    const last = batches[batches.length - 1];
+    const last = parts[parts.length - 1];
     const key = keysOf(last)(last.length - 1);
     let given = 0;
-    for (const batch of batches.toReversed()) {
-      for (let row = batch.length - 1, keyAt = keysOf(batch); row >= 0; row--, given++)
+    for (const part of parts.toReversed()) {
+      for (let row = part.length - 1, keyAt = keysOf(part); row >= 0; row--, given++)
         if (compare(keyAt(row), key) !== 0) return { ...list, key, given };
     }
     return {

@@ -35,7 +35,7 @@ export function addStatus(app: FastifyInstance, { lakehouse, settings, own }: Ba
     const format = request.query.format ?? acceptedFormat(request.headers.accept, FORMATS);
     const body = await turns.take(reply, async () => {
       const isEmpty = (await lakehouse.find(GOLD_TABLE)) === undefined;
-      const tables = isEmpty ? resultOf(STATUS_FIELDS, []) : await queryStatus(lakehouse, {}, settings);
+      const tables = isEmpty ? resultOf(STATUS_FIELDS, []) : await queryStatus(lakehouse, settings);
       const feeds = (await own.readFeeds()).map(
         ({ droppedFrames, silentMs, ...counts }): z.output<typeof FEED> => ({
           ...counts,

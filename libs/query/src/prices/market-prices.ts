@@ -1,6 +1,6 @@
 import { Lru, planFiles, readFile, type FileTask, type Table } from '@tickberg/iceberg';
 import { floorTo, MICROS_PER_DAY, MICROS_PER_MINUTE } from '@tickberg/schema';
-import { tradesFilter, type TimeRange } from '../filters';
+import { tradesFilter, type Interval } from '../filters';
 import type { HeldMarket } from '../markets';
 import { boundsOf } from '../ordered-scan';
 import { endsLater, minutesOf, type Minute } from './minutes';
@@ -65,7 +65,7 @@ export class MarketPrices {
     CACHES.set(gold.warehouse, this.caches);
   }
 
-  files(range: TimeRange): Promise<FileTask[]> {
+  files(range: Interval): Promise<FileTask[]> {
     return planFiles(this.gold, { filter: tradesFilter(this.market, range) });
   }
 
@@ -131,7 +131,7 @@ export class MarketPrices {
     return last;
   }
 
-  private read(task: FileTask, range: TimeRange): AsyncGenerator<PriceBatch> {
+  private read(task: FileTask, range: Interval): AsyncGenerator<PriceBatch> {
     return readFile(this.gold, task, {
       columns: PRICE_COLUMNS,
       keepsFiles: true,

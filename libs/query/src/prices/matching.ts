@@ -1,7 +1,7 @@
-import { decimalAt } from '@tickberg/iceberg';
+import { decimalAt, roughDecimalAt } from '@tickberg/iceberg';
 import { AMOUNT } from '@tickberg/schema';
 import type { Minute } from './minutes';
-import { roughPrice, type Series } from './series';
+import type { Series } from './series';
 
 const ONE_PERCENT = 100n * 10n ** BigInt(AMOUNT.scale);
 /** Far more than rough prices can be off by, as a share of a price. */
@@ -86,10 +86,10 @@ function candidatesOf(
     if (other + 1 < theirs.length && theirs.times[other + 1] <= times[row]) {
       while (other + 1 < theirs.length && theirs.times[other + 1] <= times[row]) other++;
       otherMicros = theirs.times[other];
-      otherPrice = roughPrice(theirs.prices, other);
+      otherPrice = roughDecimalAt(theirs.prices, other);
     }
     if (times[row] < fromMicros || times[row] - otherMicros > toleranceMicros) continue;
-    const price = roughPrice(prices, row);
+    const price = roughDecimalAt(prices, row);
     if (Math.abs(price - otherPrice) < share * (side === 0 ? otherPrice : price)) continue;
     rows[count] = row;
     others[count++] = other;

@@ -1,6 +1,6 @@
-import { decimalAt } from '@tickberg/iceberg';
+import { decimalAt, roughDecimalAt } from '@tickberg/iceberg';
 import { floorTo, MICROS_PER_MINUTE } from '@tickberg/schema';
-import { roughPrice, type Series } from './series';
+import type { Series } from './series';
 
 /** Some trades of one market within one minute, summed up. */
 export interface Minute {
@@ -33,7 +33,7 @@ function minuteOf({ times, prices, turns }: Series, start: number, end: number):
   const limbs = new Float64Array(6);
   let [low, high] = [Infinity, 0];
   for (let row = start; row < end; row++) {
-    const price = roughPrice(prices, row);
+    const price = roughDecimalAt(prices, row);
     if (price < low) low = price;
     if (price > high) high = price;
     const heldMicros = row + 1 < end ? times[row + 1] - times[row] : 0;

@@ -42,5 +42,3 @@ function asStored({ length, columns }: PriceBatch): Series {
   }
   return { length, times: numbersOf(columns.timestamp), prices: wordsOf(columns.price), turns };
 }
-
-export { roughDecimalAt as roughPrice } from '@tickberg/iceberg';

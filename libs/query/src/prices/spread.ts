@@ -9,7 +9,7 @@ import {
   MICROS_PER_SECOND,
   type RowOf,
 } from '@tickberg/schema';
-import type { TimeRange } from '../filters';
+import type { Interval } from '../filters';
 import type { Listing, Reading } from '../listing';
 import { overlappingGroups } from '../ordered-scan';
 import { resultOf } from '../result';
@@ -43,7 +43,7 @@ const TRADES_A_READ = 20_000;
 
 type SpreadRow = RowOf<typeof COLUMNS>;
 
-export interface SpreadQuery extends PairChoice, TimeRange, Reading, WorkLimit {
+export interface SpreadQuery extends PairChoice, Interval, Reading, WorkLimit {
   readonly toleranceMicros?: number | undefined;
   /** The least size of `spread_pct`, as an unscaled `AMOUNT`. */
   readonly threshold?: bigint | undefined;

@@ -1,7 +1,7 @@
 import { groupBy } from '@tickberg/iceberg';
 import type { Lakehouse } from '@tickberg/lakehouse';
 import { divideHalfUp, fieldsOf, floorTo, GOLD_TABLE, MICROS_PER_MINUTE, type RowOf } from '@tickberg/schema';
-import type { TimeRange } from '../filters';
+import type { Interval } from '../filters';
 import type { Listing } from '../listing';
 import { resolveMarket, type MarketChoice } from '../markets';
 import { overlappingGroups } from '../ordered-scan';
@@ -20,7 +20,7 @@ const COLUMNS = {
 } as const;
 export const TWAP_FIELDS = fieldsOf(COLUMNS);
 
-export interface TwapQuery extends MarketChoice, TimeRange, WorkLimit {}
+export interface TwapQuery extends MarketChoice, Interval, WorkLimit {}
 
 /**
  * The time-weighted price, each price held until the next trade. The range starts no earlier than the market's first

@@ -1,1 +1,0 @@
-export { toRecordBatch } from '@tickberg/iceberg/arrow';
