@@ -142,6 +142,23 @@ test.each(['queries', 'api'].flatMap((page) => codeBlocks(`docs/${page}.md`, 'py
   },
 );
 
+test('pyarrow reads what export writes, to the last digit', async () => {
+  const files = ['parquet', 'arrow'].map((ending) => `${folder}/trades.${ending}`);
+  for (const file of files) await tickbergRows(['export', 'trades', file, ...local]);
+  const [{ total }] = await tickbergRows([
+    'sql',
+    'SELECT sum(quantity) AS total FROM gold_crypto_trades',
+    ...local,
+  ]);
+  const script = `import sys, decimal, pyarrow.feather as feather, pyarrow.parquet as parquet
+for table in parquet.read_table(sys.argv[1]), feather.read_table(sys.argv[2]):
+    table.validate(full=True)
+    print(table.schema.field("timestamp").type, sum(table["quantity"].to_pylist()) - decimal.Decimal("${total}") == 0)`;
+  expect(await succeeded(start(stackVariable('STACK_PYTHON'), ['-c', script, ...files]))).toBe(
+    'timestamp[us, tz=UTC] True\n'.repeat(2),
+  );
+});
+
 test('schemathesis finds no 5xx, and no reply that breaks the description', async () => {
   const key = 'a-key-of-enough-letters';
   const keyed = startTickberg(['serve', '--port', '0', ...local], { TICKBERG_API_KEY: key });

@@ -1,4 +1,4 @@
-import { formatDecimal, parseExchange, Side, type TradeDraft } from '@tickberg/schema';
+import { formatDecimal, parseExchange, Side } from '@tickberg/schema';
 import { setAmounts, setForeignId } from '../fields';
 import { unreadable, type Format, type RecordSink } from '../format';
 import { layoutOf, type Layout } from './layout';
