@@ -1,15 +1,17 @@
-import { readdirSync, rmSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { writeNotices } from './notices.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
+const { version, dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
 export function allApps() {
   return readdirSync(join(root, 'apps')).map((name) => `apps/${name}`);
 }
 
-/** Bundles each app's `main.ts` and `*.worker.ts` into its `dist`. `overrides` are esbuild's options. */
+/** Bundles each app's `main.ts`, `library.ts` and `*.worker.ts` into its `dist`. `overrides` are esbuild's options. */
 export async function bundle(apps, overrides = {}) {
   await Promise.all(
     apps.map((app) => (app === 'apps/web' ? bundlePage : bundleApp)(join(root, app), overrides)),
@@ -17,10 +19,12 @@ export async function bundle(apps, overrides = {}) {
 }
 
 async function bundleApp(folder, overrides) {
-  const entries = readdirSync(join(folder, 'src')).filter((name) => /^main\.ts$|\.worker\.ts$/.test(name));
+  const entries = readdirSync(join(folder, 'src')).filter((name) =>
+    /^(main|library)\.ts$|\.worker\.ts$/.test(name),
+  );
   const outdir = overrides.outdir ?? join(folder, 'dist');
   rmSync(outdir, { recursive: true, force: true });
-  await build({
+  await buildWithNotices({
     entryPoints: entries.map((name) => join(folder, 'src', name)),
     outdir,
     bundle: true,
@@ -35,8 +39,9 @@ async function bundleApp(folder, overrides) {
     lineLimit: 200,
     // Unused parts can be left out only of ES modules, which matters most for the AWS SDK.
     mainFields: ['module', 'main'],
-    // These load a native or WebAssembly file from their own folders.
-    external: ['parquet-wasm', '@duckdb/node-api', '@toondepauw/node-zstd'],
+    // What an install brings: packages with a native or WebAssembly file, and the Arrow that programs share with us.
+    external: Object.keys(dependencies),
+    define: { PACKAGE_VERSION: JSON.stringify(version) },
     // Not tsconfig.json, whose paths lead to declarations. Arrow's source needs fields assigned, not defined.
     tsconfigRaw: { compilerOptions: { useDefineForClassFields: false } },
     // Bundled CommonJS packages still call require for Node's own modules.
@@ -49,7 +54,7 @@ async function bundleApp(folder, overrides) {
 }
 
 async function bundlePage(folder) {
-  await build({
+  await buildWithNotices({
     entryPoints: ['index.html', 'icon.svg', 'main.tsx', 'main.css'].map((name) => join(folder, 'src', name)),
     outdir: join(folder, 'dist'),
     loader: { '.html': 'copy', '.svg': 'copy' },
@@ -59,4 +64,9 @@ async function bundlePage(folder) {
     minify: true,
     logLevel: 'warning',
   });
+}
+
+async function buildWithNotices(options) {
+  const { metafile } = await build({ ...options, absWorkingDir: root, metafile: true });
+  writeNotices(options.outdir, metafile, root);
 }
