@@ -25,7 +25,7 @@ export function withCommonOptions(program: Command): Command {
 }
 
 export function settingsFor(
-  options: CommonOptions,
+  options: Partial<CommonOptions>,
   flags: SettingsInput['flags'] = [],
 ): Promise<LoadedSettings> {
   return loadSettings({
@@ -38,10 +38,13 @@ export function settingsFor(
 /** Runs a program. It exits with 0 on success, 1 on failure and 2 on wrong usage. */
 export async function runProgram(program: Command): Promise<void> {
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-    // The reader, such as `head`, has seen enough.
-    if (error.code === 'EPIPE') process.exit();
-    throw error;
+    // A broken pipe means that the reader, such as `head`, has seen enough.
+    if (error.code !== 'EPIPE')
+      reportError(new TickbergError('unavailable', `Cannot write the output: ${error.message}.`, error));
+    process.exit();
   });
+  // Work goes on when its progress and logs have lost their reader, and there is nowhere to say so.
+  process.stderr.on('error', () => undefined);
   // Node 20's `fetch` can lose a request whose connection is closed at once, and its time limit does not hold the
   // process open. Without this, such a request would end the program with no message.
   const keepAlive = setInterval(() => undefined, 2 ** 30);

@@ -12,9 +12,8 @@ const SQL_NAMES: Readonly<Partial<Record<string, string>>> = {
 const TYPE_LIST = `${TYPES.join(', ')} or decimal(P,S)`;
 
 export function addTableCommand(program: Command): void {
-  const command = program
-    .command('table')
-    .description("change a table's columns")
+  const group = program.command('table').description("change a table's columns");
+  const command = group
     .command('add-column')
     .description('add an optional column, without rewriting a file or stopping a job')
     .argument('<table>', 'its bare or qualified name')
@@ -32,7 +31,8 @@ export function addTableCommand(program: Command): void {
       const row = { table: table.name.name, column, type, field_id: table.field(column).id };
       await printResult({ columns: Object.keys(row), pages: [[row]] }, options.format);
     });
-  withExample(command, 'table add-column gold_crypto_trades maker_order_id string');
+  for (const each of [group, command])
+    withExample(each, 'table add-column gold_crypto_trades maker_order_id string');
 }
 
 function toColumnName(text: string): string {
