@@ -40,15 +40,16 @@ function nameOf(command: Command): string {
 }
 
 function commandLines(command: Command): string[] {
-  const flags = command.options.map(({ flags, mandatory, argChoices, defaultValue, defaultValueDescription }) =>
-    [
-      `flag ${nameOf(command)} ${flags}`,
-      argChoices?.join('|') ?? [],
-      mandatory ? 'required' : [],
-      defaultValue === undefined ? [] : `= ${defaultValueDescription ?? defaultValue}`,
-    ]
-      .flat()
-      .join(' '),
+  const flags = command.options.map(
+    ({ flags, mandatory, argChoices, defaultValue, defaultValueDescription }) =>
+      [
+        `flag ${nameOf(command)} ${flags}`,
+        argChoices?.join('|') ?? [],
+        mandatory ? 'required' : [],
+        defaultValue === undefined ? [] : `= ${defaultValueDescription ?? defaultValue}`,
+      ]
+        .flat()
+        .join(' '),
   );
   return [`command ${nameOf(command)} ${command.usage()}`.trim(), ...flags];
 }
@@ -56,12 +57,19 @@ function commandLines(command: Command): string[] {
 async function settingLines(): Promise<string[]> {
   const { settings } = await loadSettings({ environment: {} });
   return SETTING_KEYS.map(
-    ({ key, variable }) => `setting ${key} ${variable} = ${JSON.stringify(valueAtKey(settings, key) ?? null)}`,
+    ({ key, variable }) =>
+      `setting ${key} ${variable} = ${JSON.stringify(valueAtKey(settings, key) ?? null)}`,
   );
 }
 
 function columnLines(): string[] {
-  const tables = [bronzeTable('<x>'), silverTable('<x>'), ...SHARED_TABLES, ...SIGNAL_TABLES, REPROCESSED_TABLE];
+  const tables = [
+    bronzeTable('<x>'),
+    silverTable('<x>'),
+    ...SHARED_TABLES,
+    ...SIGNAL_TABLES,
+    REPROCESSED_TABLE,
+  ];
   return tables.flatMap(({ name, columns }) =>
     Object.entries(columns).map(([column, type]) => `column ${name} ${column} ${type}`),
   );
@@ -93,14 +101,17 @@ async function routeLines(): Promise<string[]> {
     for (const path of UNDESCRIBED_PATHS) {
       const reply = await fetch(new URL(path, origin));
       await reply.arrayBuffer();
-      lines.push(`route GET ${path} gives ${reply.status} ${reply.headers.get('content-type')?.split(';')[0]}`);
+      lines.push(
+        `route GET ${path} gives ${reply.status} ${reply.headers.get('content-type')?.split(';')[0]}`,
+      );
     }
     const reply = await fetch(new URL('/openapi.json', origin));
     const { paths } = (await reply.json()) as { paths: Record<string, Record<string, Operation>> };
     for (const [path, methods] of Object.entries(paths)) {
       for (const [method, { parameters = [], responses }] of Object.entries(methods)) {
         const route = `route ${method.toUpperCase()} ${path}`;
-        for (const { name, required } of parameters) lines.push(`${route} takes ${name}${required ? ' required' : ''}`);
+        for (const { name, required } of parameters)
+          lines.push(`${route} takes ${name}${required ? ' required' : ''}`);
         for (const [type, { schema }] of Object.entries(responses[200].content))
           lines.push(`${route} gives ${type} ${keysOf(schema).join()}`.trim());
       }
@@ -123,13 +134,20 @@ function exportLines(): string[] {
     .replace(/\/\*[^]*?\*\/|\/\/.*/g, '')
     .split('\n')
     .filter((line) => line.trim() !== '');
-  return [`package bin ${Object.keys(bin).join()}`, `package exports ${Object.keys(exports).join()}`, ...declarations];
+  return [
+    `package bin ${Object.keys(bin).join()}`,
+    `package exports ${Object.keys(exports).join()}`,
+    ...declarations,
+  ];
 }
 
 test('the public surface is what surface.txt promises', async () => {
   const file = scratch.file('BTCUSDT-trades.csv', makeOrders(new Random(1), 3).flat().map(binanceTradeRow));
   const imported = await resultLine('import', file);
-  const [routes, ...results] = await Promise.all([routeLines(), ...REPORTS.map((command) => resultLine(command))]);
+  const [routes, ...results] = await Promise.all([
+    routeLines(),
+    ...REPORTS.map((command) => resultLine(command)),
+  ]);
   const sections = [
     [HEADER],
     commands.flatMap(commandLines),
@@ -151,6 +169,7 @@ test.each(commands.map((command) => [nameOf(command), command] as const))(
     command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp();
     const examples = help.split('\nExample:\n')[1]?.trim().split(/\n +/) ?? [];
     expect(examples.filter((example) => example.startsWith(name))).not.toEqual([]);
-    for (const flag of examples.join(' ').match(/--[\w-]+/g) ?? []) expect(help).toMatch(new RegExp(`^ +(-\\w, )?${flag} `, 'm'));
+    for (const flag of examples.join(' ').match(/--[\w-]+/g) ?? [])
+      expect(help).toMatch(new RegExp(`^ +(-\\w, )?${flag} `, 'm'));
   },
 );

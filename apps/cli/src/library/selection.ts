@@ -19,7 +19,9 @@ export function selectionOf<Row>(run: () => Promise<TypedResult>): Selection<Row
     },
     async arrow() {
       const { tableFromIPC } = await import('apache-arrow');
-      return tableFromIPC(await collected(ipcOf(run)));
+      const pieces: Uint8Array[] = [];
+      for await (const piece of ipcOf(run)) pieces.push(piece);
+      return tableFromIPC(pieces);
     },
     async *arrowBatches() {
       const { RecordBatchReader } = await import('apache-arrow');
@@ -40,10 +42,4 @@ async function* ipcOf(run: () => Promise<TypedResult>): AsyncGenerator<Uint8Arra
   } catch (error) {
     rethrow(error);
   }
-}
-
-async function collected(pieces: AsyncIterable<Uint8Array>): Promise<Uint8Array[]> {
-  const all: Uint8Array[] = [];
-  for await (const piece of pieces) all.push(piece);
-  return all;
 }

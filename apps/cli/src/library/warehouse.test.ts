@@ -12,7 +12,13 @@ afterAll(() => scratch.remove());
 /** Trade `id` is at that minute. */
 function archive(...ids: number[]): string {
   const rows = ids.map((id) =>
-    binanceTradeRow({ id, timestampMicros: START_MICROS + id * 60e6, price: `6100${id}.000000000001`, quantity: '0.1', side: 'BUY' }),
+    binanceTradeRow({
+      id,
+      timestampMicros: START_MICROS + id * 60e6,
+      price: `6100${id}.000000000001`,
+      quantity: '0.1',
+      side: 'BUY',
+    }),
   );
   return scratch.file('BTCUSDT-trades.csv', rows);
 }
@@ -32,7 +38,13 @@ beforeAll(async () => {
 
 test('candles are exact, rolled up and filled', async () => {
   expect(await warehouse.candles({ symbol: 'btc/usdt', timeframe: '30m' }).rows()).toMatchObject([
-    { open_price: '61001.000000000001', close_price: '61004.000000000001', volume: '0.3', trade_count: 3, complete: false },
+    {
+      open_price: '61001.000000000001',
+      close_price: '61004.000000000001',
+      volume: '0.3',
+      trade_count: 3,
+      complete: false,
+    },
   ]);
   const range = { from: new Date('2024-03-01T00:02Z'), to: '2024-03-01T00:05Z' };
   const filled = await warehouse.candles({ symbol: 'BTCUSDT', ...range, fill: true }).rows();
@@ -42,7 +54,10 @@ test('candles are exact, rolled up and filled', async () => {
 test('trades come as Arrow, whole or in batches, with every digit', async () => {
   const trades = warehouse.trades({ exchange: 'binance', limit: 2 });
   for (const table of [await trades.arrow(), new Table(await all(trades.arrowBatches()))]) {
-    expect([...(table.getChild('price') ?? [])].map(String)).toEqual(['61001000000000001', '61002000000000001']);
+    expect([...(table.getChild('price') ?? [])].map(String)).toEqual([
+      '61001000000000001',
+      '61002000000000001',
+    ]);
   }
 });
 
@@ -58,9 +73,19 @@ test('a selection sees what another writer adds, and a bad file does not stop th
   const [reader, writer] = [await openWarehouse(options), await openWarehouse(options)];
   const trades = reader.trades();
   const paths = [`${folder}/a.csv`, archive(1), `${folder}/b.csv`];
-  await expect(writer.importFiles(paths)).rejects.toMatchObject({ kind: 'input', message: expect.stringMatching(/a\.csv[^]*b\.csv/) });
+  await expect(writer.importFiles(paths)).rejects.toMatchObject({
+    kind: 'input',
+    message: expect.stringMatching(/a\.csv[^]*b\.csv/),
+  });
   expect(await trades.rows()).toHaveLength(1);
-  expect(await writer.importFiles([archive(1, 3)])).toEqual({ read: 2, new: 1, duplicate: 1, rejected: 0, rejectedByReason: {}, openGaps: 1 });
+  expect(await writer.importFiles([archive(1, 3)])).toEqual({
+    read: 2,
+    new: 1,
+    duplicate: 1,
+    rejected: 0,
+    rejectedByReason: {},
+    openGaps: 1,
+  });
   expect(await trades.rows()).toHaveLength(2);
 });
 
@@ -82,7 +107,8 @@ test.each([
 
 test('a damaged table is an error of integrity', async () => {
   const metadata = `${folder}/market_data/gold_ohlcv_1d/metadata`;
-  for (const name of readdirSync(metadata).filter((each) => each.endsWith('.json'))) writeFileSync(`${metadata}/${name}`, '{');
+  for (const name of readdirSync(metadata).filter((each) => each.endsWith('.json')))
+    writeFileSync(`${metadata}/${name}`, '{');
   const reopened = await openWarehouse({ warehouse: folder });
   await expect(reopened.candles({ symbol: 'BTCUSDT', timeframe: '1d' }).rows()).rejects.toMatchObject({
     name: 'TickbergError',
