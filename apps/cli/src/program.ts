@@ -4,6 +4,7 @@ import { addBackfillCommand } from './commands/backfill';
 import { addConfigCommand } from './commands/config';
 import { addDdlCommand } from './commands/ddl';
 import { addDemoCommand } from './commands/demo';
+import { addExportCommand } from './commands/export';
 import { addImportCommand } from './commands/import';
 import { addInitCommand } from './commands/init';
 import { addJobCommands } from './commands/jobs';
@@ -22,6 +23,7 @@ export function createProgram(version: string): Command {
     .description('A lakehouse of crypto trades and candles on Apache Iceberg.')
     .version(version, '--version', 'print the version');
   addImportCommand(program);
+  addExportCommand(program);
   addRunCommand(program);
   addDemoCommand(program);
   addServeCommand(program);

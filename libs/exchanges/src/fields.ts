@@ -1,8 +1,10 @@
-import { parseEpochTime, parseIsoTime, Side, type TradeDraft } from '@tickberg/schema';
+import { Side, type TradeDraft } from '@tickberg/schema';
+import { quoted } from './spelling/text';
 
 // Plain readers from a field's text into a draft. Empty text is a missing value.
 
 const MAX_FILL_COUNT = 2 ** 31 - 1;
+const SMALL_ID = /^\d{1,15}(\.0+)?$/;
 
 export function setAmounts(draft: TradeDraft, price: string, quantity: string): void {
   draft.price.readText(price);
@@ -15,10 +17,6 @@ export function setTime(draft: TradeDraft, text: string, parse: (text: string) =
   if (micros === undefined) draft.malformed = `the time ${quoted(text)} cannot be read`;
 }
 
-export function secondsOrIso(text: string): number | undefined {
-  return parseEpochTime(text, 6) ?? parseIsoTime(text);
-}
-
 /** Whether a venue's ids are known to step by one. */
 export function numbersItsTrades(exchange: string): boolean {
   return /^(BINANCE(_US|_FUTURES|_DELIVERY)?|KRAKEN|COINBASE)$/.test(exchange);
@@ -27,15 +25,15 @@ export function numbersItsTrades(exchange: string): boolean {
 /** An id too large for a number to hold exactly is kept as text. */
 export function setTradeNumber(draft: TradeDraft, text: string): void {
   if (text === '') return;
-  if (!/^\d{1,40}$/.test(text)) draft.malformed = `the trade id ${quoted(text)} is not a whole number`;
+  if (!/^\d{1,40}(\.0+)?$/.test(text)) draft.malformed = `the trade id ${quoted(text)} is not a whole number`;
   else if (Number.isSafeInteger(Number(text) + 1)) draft.tradeNumber = Number(text);
-  else draft.textId = text;
+  else draft.textId = text.split('.')[0];
 }
 
 export function setTradeRange(draft: TradeDraft, first: string, last: string): void {
   if (first === '' || last === '') return;
   const fillCount = Number(last) - Number(first) + 1;
-  const areWhole = /^\d{1,15}$/.test(first) && /^\d{1,15}$/.test(last);
+  const areWhole = SMALL_ID.test(first) && SMALL_ID.test(last);
   if (areWhole && fillCount >= 1 && fillCount <= MAX_FILL_COUNT) {
     draft.tradeNumber = Number(first);
     draft.fillCount = fillCount;
@@ -47,6 +45,16 @@ export function sideOf(text: string): Side {
   return /^s(ell)?$/i.test(text) ? Side.sell : Side.invalid;
 }
 
+/** The taker's side from the maker's. */
+export function opposite(side: Side): Side {
+  return side === Side.buy ? Side.sell : side === Side.sell ? Side.buy : side;
+}
+
+/** When the buyer was the maker, the taker sold. */
+export function takerSide(buyerIsMaker: unknown): Side {
+  return buyerIsMaker === true ? Side.sell : buyerIsMaker === false ? Side.buy : Side.invalid;
+}
+
 export function conditionOf(text: string): TradeDraft['condition'] {
   if (/^l(imit)?$/i.test(text)) return 'limit';
   return /^m(arket)?$/i.test(text) ? 'market' : undefined;
@@ -56,8 +64,4 @@ export function conditionOf(text: string): TradeDraft['condition'] {
 export function vendorData(fields: Readonly<Record<string, string>>): string | undefined {
   const given = Object.entries(fields).filter(([, value]) => value !== '');
   return given.length === 0 ? undefined : JSON.stringify(Object.fromEntries(given));
-}
-
-function quoted(text: string): string {
-  return JSON.stringify(text.slice(0, 60));
 }
