@@ -1,5 +1,5 @@
 import { toDuration, toExchange, toSpelling, toSymbol, toTime } from '@tickberg/runtime';
-import { MICROS_PER_MINUTE, TickbergError } from '@tickberg/schema';
+import { DATE_ORDERS, MICROS_PER_MINUTE, TickbergError } from '@tickberg/schema';
 import { InvalidArgumentError } from 'commander';
 import * as z from 'zod';
 
@@ -27,7 +27,16 @@ export const WAREHOUSE_OPTIONS = z.strictObject({ warehouse: z.string(), config:
 export const PATHS = z.array(z.string()).min(1, 'Expected at least one file');
 
 export const IMPORT_OPTIONS = z
-  .strictObject({ exchange: asFlag(toExchange), symbol: asFlag(toSpelling) })
+  .strictObject({
+    exchange: asFlag(toExchange),
+    symbol: asFlag(toSpelling),
+    map: z.record(z.string(), z.string()).transform((map) => {
+      const pairs = Object.entries(map).map((pair) => pair.join('='));
+      return pairs.length === 0 ? undefined : pairs;
+    }),
+    timezone: z.string(),
+    dateOrder: z.enum(DATE_ORDERS),
+  })
   .partial();
 
 export const TRADE_QUERY = z

@@ -16,8 +16,8 @@ export interface WarehouseOptions {
 
 export interface Warehouse {
   /**
-   * Takes trade files through every layer to the candles. If some cannot be used, it imports the others and then
-   * rejects, naming each. To import a file again adds nothing.
+   * Takes trade files, or folders of them, through every layer to the candles. If some cannot be used, it
+   * imports the others and then rejects, naming each. To import a file again adds nothing.
    */
   importFiles(paths: readonly string[], options?: ImportOptions): Promise<ImportSummary>;
   /** One market's candles, oldest first. */
@@ -27,10 +27,16 @@ export interface Warehouse {
 }
 
 export interface ImportOptions {
-  /** The venue, where it is not the layout's usual one. */
+  /** The venue, where neither the rows nor the layout say it. */
   readonly exchange?: string | undefined;
   /** The market of files whose rows do not name one. */
   readonly symbol?: string | undefined;
+  /** The column of each field whose name is not a usual one, such as `{ price: 'px', quantity: 'sz' }`. */
+  readonly map?: Readonly<Record<string, string>> | undefined;
+  /** Of times that name none: `UTC`, `Europe/Berlin`, `+02:00`. */
+  readonly timezone?: string | undefined;
+  /** Of dates like 01/02/2024. */
+  readonly dateOrder?: 'dmy' | 'mdy' | 'ymd' | undefined;
 }
 
 /** `read` is the sum of `new`, `duplicate` and `rejected`. */

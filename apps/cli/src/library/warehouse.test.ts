@@ -89,6 +89,16 @@ test('a selection sees what another writer adds, and a bad file does not stop th
   expect(await trades.rows()).toHaveLength(2);
 });
 
+test('any table of trades is imported as the options say', async () => {
+  const own = await openWarehouse({ warehouse: scratch.folder() });
+  const file = scratch.file('fills.csv', ['time,a,b', '01/02/2024 12:00:00,5.5,2']);
+  const spelling = { map: { price: 'a', quantity: 'b' }, timezone: '+02:00', dateOrder: 'dmy' } as const;
+  await own.importFiles([file], { exchange: 'bitstamp', symbol: 'BTC/EUR', ...spelling });
+  expect(await own.trades().rows()).toMatchObject([
+    { exchange: 'BITSTAMP', timestamp: '2024-02-01T10:00:00.000Z', price: '5.5', quantity: '2' },
+  ]);
+});
+
 test.each([
   [{ since: '2024-03-01' }, 'usage', 'Unrecognized key: "since"'],
   [{ from: 'yesterday' }, 'usage', 'query.from: Expected a UTC time'],

@@ -32,12 +32,12 @@ async function importInto(
   paths: readonly string[],
   options: ImportOptions,
 ): Promise<ImportSummary> {
-  const { importFiles } = await import('@tickberg/pipeline');
+  const { hintsFrom, importFiles } = await import('@tickberg/pipeline');
   const { summary, errors } = await importFiles(
     lakehouse,
     settings,
     checked('paths', PATHS, paths),
-    checked('options', IMPORT_OPTIONS, options),
+    hintsFrom(checked('options', IMPORT_OPTIONS, options)),
   );
   if (errors.length > 0)
     throw new TickbergError(errors[0].kind, errors.map(({ message }) => message).join('\n'));
