@@ -22,8 +22,8 @@ const HEADER = `# The public surface. To remove or change a line breaks a promis
 /** Served, but not in `/openapi.json`. */
 const UNDESCRIBED_PATHS = ['/', '/health', '/metrics', '/openapi.json'];
 
-/** The commands whose columns are not a table's or a route's. */
-const REPORTS = ['config', 'status', 'snapshots', 'maintain --dry-run', 'verify'];
+/** The commands that look something up, and whose columns are not a table's or a route's. */
+const REPORTS = ['config', 'status', 'quality', 'snapshots', 'maintain --dry-run', 'verify'];
 
 const scratch = new Scratch();
 afterAll(() => scratch.remove());
@@ -169,7 +169,10 @@ test.each(commands.map((command) => [nameOf(command), command] as const))(
     command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp();
     const examples = help.split('\nExample:\n')[1]?.trim().split(/\n +/) ?? [];
     expect(examples.filter((example) => example.startsWith(name))).not.toEqual([]);
-    for (const flag of examples.join(' ').match(/--[\w-]+/g) ?? [])
-      expect(help).toMatch(new RegExp(`^ +(-\\w, )?${flag} `, 'm'));
+    for (const example of examples) {
+      const named = commands.filter((each) => `${example} `.startsWith(`${nameOf(each)} `));
+      const flags = ['--help', ...named.flatMap(({ options }) => options.map(({ long }) => long))];
+      expect(flags).toEqual(expect.arrayContaining(example.match(/--[\w-]+/g) ?? []));
+    }
   },
 );
