@@ -17,6 +17,8 @@ jobs:
         with: { python-version: '3.11' }
       - run: pip install -r tools/requirements.txt
       - run: npm ci
+      # With the development dependencies, since the bundles hold many of them.
+      - run: npm audit
       - run: npm run format:check && npm run typecheck && npm run lint
       # A pull request tests only the projects that it affects. A push has no base, and tests them all.
       - run: npm test

@@ -36,7 +36,7 @@ const JOBS = [
 
 const MORE_EXAMPLES: Readonly<Partial<Record<JobName, readonly string[]>>> = {
   ohlcv: ['ohlcv --once --timeframe 1m --lookback-minutes 10'],
-  signals: ['signals --reprocess --as-of 2024-10-28T00:00:00Z --from 2024-10-27'],
+  signals: ['signals --reprocess --from 2024-10-27'],
 };
 
 export function addJobCommands(program: Command): void {

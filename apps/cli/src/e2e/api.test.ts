@@ -214,9 +214,13 @@ test.each(['asc', 'desc'])(
   },
 );
 
-test('a busy hour is paged in slices, and a download of too many rows is refused and not cut short', async () => {
+test('a busy hour is paged in slices past clients that do not read, and too large a download is refused', async () => {
   const site = await serve();
   await site.add(upTo(100_001).map((id) => row(trade(id, (id >> 5) / 2))));
+  // More of them than a route has turns.
+  const unread = await Promise.all(
+    upTo(5).map(() => new Promise((resolve) => get(`${site.origin}/v1/trades?limit=10000`, resolve))),
+  );
   const ids = async (query) => {
     const first = await site.json(`/v1/trades?${query}`);
     const second = await site.json(`/v1/trades?${query}&cursor=${first.next}`);
@@ -225,6 +229,7 @@ test('a busy hour is paged in slices, and a download of too many rows is refused
   expect(await ids('limit=50')).toEqual(upTo(100));
   expect(await ids('limit=50&order=desc')).toEqual(upTo(100, 99_902).reverse());
   expect(await site.json('/v1/trades?format=csv')).toMatchObject({ parameter: 'limit' });
+  for (const response of unread) response.destroy();
 });
 
 describe('a candle is complete', () => {

@@ -122,6 +122,16 @@ describe.each([1, 2])('trades that came late and out of order, with seed %i', (s
       }
     });
 
+    test('a limit on the stored trades refuses a range that has more, naming the parameter', async () => {
+      const limit = { maxStoredTrades: 100, threshold: 1n };
+      const queries = [
+        queryTwap(site.lakehouse, { symbol: 'BTCUSDT', exchange: 'BINANCE', ...limit }),
+        querySpread(site.lakehouse, { symbol: ['BTCUSDT'], ...limit }),
+      ];
+      for (const { reason } of await Promise.allSettled(queries))
+        expect(reason).toMatchObject({ parameter: 'from', message: expect.stringContaining('limit is 100') });
+    });
+
     test("the spread has each trade beside the other venue's latest, from either end", async () => {
       let count = 0;
       for (let round = 0; round < 24; round++) {

@@ -25,7 +25,7 @@ export type IsComplete = (startMicros: number, endMicros: number) => boolean;
 export interface CandleSources {
   readonly candles: Table;
   readonly gold: Table;
-  readonly gaps: Table;
+  readonly gaps: Table | undefined;
 }
 
 /** A window is complete when it has closed, touches no gap, and its candle has taken all that gold has for it. */
@@ -51,7 +51,11 @@ export async function completenessNow(
 }
 
 /** For candles as they were then. A gap that has been filled since still counts. */
-export async function completenessThen(gaps: Table, market: HeldMarket, micros: number): Promise<IsComplete> {
+export async function completenessThen(
+  gaps: Table | undefined,
+  market: HeldMarket,
+  micros: number,
+): Promise<IsComplete> {
   return completeness(micros - CLOSING_MICROS, await gapTime(gaps, market, micros));
 }
 
@@ -63,7 +67,12 @@ function completeness(closedByMicros: number, doubtful: readonly TimeRange[]): I
   };
 }
 
-async function gapTime(table: Table, market: HeldMarket, filledAfterMicros?: number): Promise<TimeRange[]> {
+async function gapTime(
+  table: Table | undefined,
+  market: HeldMarket,
+  filledAfterMicros?: number,
+): Promise<TimeRange[]> {
+  if (table === undefined) return [];
   const ofMarket = { exchange: [market.exchange], symbol: [market.symbol] };
   const gaps = await readGaps(table, { ...ofMarket, status: UNFILLED });
   const filled =

@@ -28,7 +28,7 @@ export async function queryCandles(lakehouse: Lakehouse, query: CandleQuery): Pr
   const [view, gold, gaps] = await Promise.all([
     asOf.view(stored.table),
     lakehouse.existing(GOLD_TABLE),
-    lakehouse.existing(GAPS_TABLE),
+    lakehouse.find(GAPS_TABLE),
   ]);
   const market = await resolveMarketAsOf(gold, query, asOf, view);
   const isComplete = await (asOf.micros === undefined
