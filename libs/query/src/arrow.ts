@@ -1,10 +1,12 @@
 import * as arrow from '@apache-arrow/ts';
-import { batchOf } from '@tickberg/iceberg';
-import { shownType } from '@tickberg/schema';
-import type { TypedResult } from './result';
+import { batchOf, type Batch, type Field } from '@tickberg/iceberg';
 import { toRecordBatch } from '@tickberg/iceberg/arrow';
+import { shownType } from '@tickberg/schema';
 
-/** Arrow's own queue would take all that is written, however slowly it is read. */
+/**
+ * Arrow's own queue would take all that is written, however slowly it is read. It also writes once what two neighbouring
+ * columns share, as our constant ones may, which damages the stream.
+ */
 class Pieces extends arrow.AsyncByteQueue {
   private readonly pieces: Uint8Array[] = [];
 
@@ -19,7 +21,10 @@ class Pieces extends arrow.AsyncByteQueue {
 
 /** The result as Arrow IPC, a batch at a time. Amounts are decimals, and times are timestamps in UTC. */
 export async function* arrowIpc(
-  { fields, batches }: Pick<TypedResult, 'fields' | 'batches'>,
+  {
+    fields,
+    batches,
+  }: { readonly fields: readonly Field[]; readonly batches: AsyncIterable<Batch> | Iterable<Batch> },
   layout: 'stream' | 'file' = 'stream',
 ): AsyncGenerator<Uint8Array> {
   const shown = fields.map((field) => ({ ...field, type: shownType(field) }));

@@ -1,9 +1,7 @@
-import * as arrow from '@apache-arrow/ts';
 import { batchOf, type Batch } from '@tickberg/iceberg';
-import { shownType } from '@tickberg/schema';
 import * as parquet from 'parquet-wasm/node';
+import { arrowIpc } from './arrow';
 import type { TypedResult } from './result';
-import { toRecordBatch } from '@tickberg/iceberg/arrow';
 
 /** One is in memory until it is full. */
 const ROW_GROUP_ROWS = 131_072;
@@ -13,9 +11,10 @@ export async function* parquetFile({
   fields,
   batches,
 }: Pick<TypedResult, 'fields' | 'batches'>): AsyncGenerator<Uint8Array> {
-  const shown = fields.map((field) => ({ ...field, type: shownType(field) }));
-  const converted = (batch: Batch): parquet.RecordBatch[] => {
-    const table = parquet.Table.fromIPCStream(arrow.tableToIPC(new arrow.Table(toRecordBatch(batch, shown))));
+  const converted = async (batch: Batch): Promise<parquet.RecordBatch[]> => {
+    const pieces: Uint8Array[] = [];
+    for await (const piece of arrowIpc({ fields, batches: [batch] })) pieces.push(piece);
+    const table = parquet.Table.fromIPCStream(Buffer.concat(pieces));
     const parts = table.recordBatches();
     table.free();
     return parts;
@@ -25,8 +24,8 @@ export async function* parquetFile({
   async function* input(): AsyncGenerator<parquet.RecordBatch> {
     try {
       // The writer takes the schema from its first batch.
-      yield* converted(batchOf([], fields));
-      for await (const batch of batches) yield* converted(batch);
+      yield* await converted(batchOf([], fields));
+      for await (const batch of batches) yield* await converted(batch);
     } catch (error) {
       failure = { error };
     }

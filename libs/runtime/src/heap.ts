@@ -7,5 +7,7 @@ import { setFlagsFromString } from 'node:v8';
  */
 export function keepHeapTight(): void {
   setFlagsFromString('--heap-growing-percent=30');
+  // Caches turn over slowly, and would leave most of the heap's pages half empty.
+  setFlagsFromString('--compact-on-every-full-gc');
   setFlagsFromString('--semi-space-growth-factor=1');
 }

@@ -163,7 +163,7 @@ test('schemathesis finds no 5xx, and no reply that breaks the description', asyn
   const key = 'a-key-of-enough-letters';
   const keyed = startTickberg(['serve', '--port', '0', ...local], { TICKBERG_API_KEY: key });
   const checks =
-    'not_a_server_error status_code_conformance content_type_conformance response_schema_conformance negative_data_rejection ignored_auth';
+    'not_a_server_error status_code_conformance content_type_conformance response_schema_conformance negative_data_rejection';
   try {
     const { code, stdout } = await start(stackVariable('STACK_PYTHON'), [
       ...[

@@ -1,10 +1,11 @@
+import { randomBytes } from 'node:crypto';
 import { gzipSync } from 'node:zlib';
 import * as arrow from '@apache-arrow/ts';
 import fc from 'fast-check';
 import * as parquet from 'parquet-wasm/node';
 import { batchOf, bytesColumn, columnOf, dictionaryColumn, integerColumn } from '../columns/build';
 import { concatBatches, expandText } from '../columns/concat';
-import { numbersOf, rowsOf } from '../columns/read';
+import { bytesAt, numbersOf, rowsOf } from '../columns/read';
 import { takeRows } from '../columns/take';
 import { compareScalars, encodeBound, shortenLowerBound, shortenUpperBound } from '../spec/bounds';
 import { isList } from '../spec/schema';
@@ -116,6 +117,16 @@ test.each(['ARROW:schema', 'OTHER:schema'])("the schema is parquet-wasm's, with 
   expect(schemaOf((await built([coded], EVERY_FIELD)).bytes)).toEqual(
     schemaOf(referenceParquet(coded, EVERY_FIELD)),
   );
+});
+
+test('a file of many megabytes keeps every row group', async () => {
+  const fields = [{ id: 1, name: 'noise', required: true, type: 'binary' }];
+  const values = Array.from({ length: 40 }, () => randomBytes(1 << 20));
+  const batches = values.map((noise) => batchOf([{ noise }], fields));
+  const found = [];
+  for await (const { columns } of decodeParquet((await built(batches, fields)).bytes, fields, 'a'))
+    found.push(bytesAt(columns.noise, 0));
+  expect(Buffer.concat(found).equals(Buffer.concat(values))).toBe(true);
 });
 
 test('differences of every bit width come back exactly', async () => {
