@@ -13,7 +13,7 @@ const MAX_WIDTH_MICROS = 3650 * MICROS_PER_DAY;
 /** 1970 began on a Thursday, and exchanges begin their weeks on Monday. */
 const FIRST_MONDAY_MICROS = 4 * MICROS_PER_DAY;
 
-export type Pages = AsyncGenerator<StoredCandle[]>;
+export type Pages = AsyncGenerator<StoredCandle[], void>;
 
 /** The widest table from which candles of this width can be made. */
 export function storedTimeframeFor(widthMicros: number): Timeframe {

@@ -54,7 +54,7 @@ export interface List<Shape extends z.ZodRawShape = z.ZodRawShape> {
   ): Promise<Listing>;
 }
 
-const list = <Shape extends z.ZodRawShape>(route: List<Shape>): List => route as List;
+const list = <Shape extends z.ZodRawShape>(route: List<Shape>): List => route;
 
 export const ALERT_FILTERS = {
   type: choice(ALERT_TYPES, 'Only alerts of this kind.'),
