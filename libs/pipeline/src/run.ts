@@ -6,7 +6,15 @@ import {
   ingest,
   NO_MARKETS,
 } from '@tickberg/ingest-job';
-import { connect, jobLog, Monitor, systemClock, type Listen, type Settings } from '@tickberg/runtime';
+import {
+  connect,
+  jobLog,
+  keepHeapTight,
+  Monitor,
+  systemClock,
+  type Listen,
+  type Settings,
+} from '@tickberg/runtime';
 import { TickbergError } from '@tickberg/schema';
 import { JobsHandle } from './jobs-handle';
 
@@ -24,6 +32,7 @@ export interface RunOptions {
 export async function runAll(settings: Settings, { workerUrl, signal, listen }: RunOptions): Promise<void> {
   const venues = configuredVenues(settings);
   if (venues.length === 0) throw new TickbergError('usage', NO_MARKETS);
+  keepHeapTight();
   const log = await jobLog(settings, 'run');
   const monitor = new Monitor(settings);
   const { report, progress, feeds, onCommit } = monitor;

@@ -85,4 +85,4 @@ export {
 } from './ingest-command';
 export { engineOption, type Engine } from './job-flags';
 export { queryTrino, type TrinoPage } from './trino';
-export { keepHeapTight } from './heap';
+export { keepHeapTight, preferShortPauses } from './heap';

@@ -5,6 +5,7 @@ import {
   jobLog,
   jsonReply,
   listenOn,
+  preferShortPauses,
   probeListener,
   sendReply,
   type Listening,
@@ -29,6 +30,7 @@ export async function startServer(
 ): Promise<Listening> {
   refuseOpenServer(settings);
   const load = async (): Promise<RequestListener> => {
+    preferShortPauses();
     const backing = { lakehouse: await connect(settings), settings, own, log: await jobLog(settings, 'api') };
     return (await import('./app')).createApp(backing, dashboardUrl);
   };

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { Lru, planFiles, readFile, type FileTask, type Table } from '@tickberg/iceberg';
 import { floorTo, MICROS_PER_DAY, MICROS_PER_MINUTE } from '@tickberg/schema';
 import { tradesFilter, type Interval } from '../filters';
@@ -9,7 +10,7 @@ import { PRICE_COLUMNS, seriesOf, type PriceBatch, type Series } from './series'
 /** About 12 MB, and a month of one busy market. */
 const CACHED_MINUTES = 50_000;
 const CACHED_TRADE_BYTES = 16 << 20;
-const BYTES_A_TRADE = 40;
+const BYTES_A_TRADE = 32;
 
 /** A minute of one file. */
 export interface FileMinute extends Minute {
@@ -41,7 +42,7 @@ class Remembered<Item> {
 
 interface Caches {
   readonly minutes: Remembered<readonly Minute[]>;
-  readonly trades: Remembered<readonly PriceBatch[]>;
+  readonly trades: Remembered<Series>;
 }
 
 const CACHES = new WeakMap<Table['warehouse'], Caches>();
@@ -58,9 +59,7 @@ export class MarketPrices {
   ) {
     this.caches = CACHES.get(gold.warehouse) ?? {
       minutes: new Remembered(CACHED_MINUTES, ({ length }) => length + 1),
-      trades: new Remembered(CACHED_TRADE_BYTES, (batches) =>
-        batches.reduce((sum, batch) => sum + BYTES_A_TRADE * batch.length + 2048, 256),
-      ),
+      trades: new Remembered(CACHED_TRADE_BYTES, ({ length }) => BYTES_A_TRADE * length + 4096),
     };
     CACHES.set(gold.warehouse, this.caches);
   }
@@ -86,6 +85,7 @@ export class MarketPrices {
 
   /** Every trade of these minutes, which must be all that their files have between the first and the last. */
   async tradesOf(minutes: readonly FileMinute[]): Promise<Series> {
+    this.signal?.throwIfAborted();
     const spans = new Map<FileTask, { fromMicros: number; toMicros: number }>();
     for (const { task, firstMicros } of minutes) {
       const start = floorTo(firstMicros, MICROS_PER_MINUTE);
@@ -95,18 +95,15 @@ export class MarketPrices {
         toMicros: Math.max(toMicros, start + MICROS_PER_MINUTE),
       });
     }
-    const parts: (readonly PriceBatch[])[] = [];
-    for (const [task, range] of spans) {
-      this.signal?.throwIfAborted();
-      const key = `${this.keyOf(task)} ${range.fromMicros} ${range.toMicros}`;
-      const load = async (): Promise<PriceBatch[]> => {
-        const batches: PriceBatch[] = [];
+    const keys = [...spans].map(
+      ([task, range]) => `${this.keyOf(task)} ${range.fromMicros} ${range.toMicros}`,
+    );
+    return this.caches.trades.get(hash('sha1', keys.join()), async () => {
+      const batches: PriceBatch[] = [];
+      for (const [task, range] of spans)
         for await (const batch of this.read(task, range)) batches.push(batch);
-        return batches;
-      };
-      parts.push(await this.caches.trades.get(key, load));
-    }
-    return seriesOf(parts.flat());
+      return seriesOf(batches);
+    });
   }
 
   /** The minute with the last trade before the start of a minute, among these files or else in all of gold. */

@@ -1,4 +1,4 @@
-import { decimalAt, roughDecimalAt } from '@tickberg/iceberg';
+import { decimalAt, partitionPoint, roughDecimalAt } from '@tickberg/iceberg';
 import { AMOUNT } from '@tickberg/schema';
 import type { Minute } from './minutes';
 import type { Series } from './series';
@@ -53,48 +53,67 @@ export function mayReach(
 
 /** By time, then side a before b, then turn. A trade is matched with the other side's last at or before its time. */
 export function* matchTrades(sides: readonly Side[], rules: Rules, isDescending: boolean): Generator<Match> {
-  const [a, b] = [0, 1].map((side) => candidatesOf(sides, side, rules));
   const step = isDescending ? -1 : 1;
-  const next = [a, b].map(({ rows }) => (isDescending ? rows.length - 1 : 0));
-  for (let left = a.rows.length + b.rows.length; left > 0; left--) {
-    // NaN for a side that has none left.
-    const [timeA, timeB] = [a, b].map(({ rows }, side) => sides[side].series.times[rows[next[side]]] ?? NaN);
-    const side = Number.isNaN(timeA) || (isDescending ? timeB >= timeA : timeB < timeA) ? 1 : 0;
-    const { rows, others } = side === 0 ? a : b;
-    const [row, other] = [rows[next[side]], others[next[side]]];
-    next[side] += step;
-    const quotes = sides.map((each, index) => quoteAt(each, index === side ? row : other));
-    const distance = quotes[0].price - quotes[1].price;
-    if (ONE_PERCENT * (distance < 0n ? -distance : distance) >= rules.threshold * quotes[1].price)
-      yield { side, turn: sides[side].series.turns[row], quotes };
+  const [a, b] = [0, 1].map((side) => new Walk(sides[side].series, sides[1 - side], side, rules, step));
+  while (a.hasTrade || b.hasTrade) {
+    const isB = !a.hasTrade || (b.hasTrade && (isDescending ? b.micros >= a.micros : b.micros < a.micros));
+    const walk = isB ? b : a;
+    const quoteA = quoteAt(sides[0], isB ? walk.other : walk.row);
+    const quoteB = quoteAt(sides[1], isB ? walk.row : walk.other);
+    const distance = quoteA.price < quoteB.price ? quoteB.price - quoteA.price : quoteA.price - quoteB.price;
+    if (rules.threshold === 0n || ONE_PERCENT * distance >= rules.threshold * quoteB.price)
+      yield { side: Number(isB), turn: sides[Number(isB)].series.turns[walk.row], quotes: [quoteA, quoteB] };
+    walk.advance();
   }
 }
 
-/** A side's rows that may be wanted, each with the other side's row, which is -1 for its trade before the series. */
-function candidatesOf(
-  sides: readonly Side[],
-  side: number,
-  rules: Rules,
-): { rows: Int32Array; others: Int32Array } {
-  const { fromMicros, toMicros, toleranceMicros } = rules;
-  const { length, times, prices } = sides[side].series;
-  const { series: theirs, before } = sides[1 - side];
-  const [rows, others] = [new Int32Array(length), new Int32Array(length)];
-  const share = roughShare(rules.threshold);
-  let [count, other, otherMicros, otherPrice] = [0, -1, before?.micros ?? -Infinity, Number(before?.price)];
-  for (let row = 0; row < length && times[row] < toMicros; row++) {
-    if (other + 1 < theirs.length && theirs.times[other + 1] <= times[row]) {
-      while (other + 1 < theirs.length && theirs.times[other + 1] <= times[row]) other++;
-      otherMicros = theirs.times[other];
-      otherPrice = roughDecimalAt(theirs.prices, other);
-    }
-    if (times[row] < fromMicros || times[row] - otherMicros > toleranceMicros) continue;
-    const price = roughDecimalAt(prices, row);
-    if (Math.abs(price - otherPrice) < share * (side === 0 ? otherPrice : price)) continue;
-    rows[count] = row;
-    others[count++] = other;
+/** Goes through one side's trades that may be wanted, by their rough prices. */
+class Walk {
+  row: number;
+  /** The other side's row, which is -1 for its trade before the series. */
+  other: number;
+  hasTrade = false;
+  private readonly start: number;
+  private readonly end: number;
+  private readonly share: number;
+
+  constructor(
+    private readonly ours: Series,
+    private readonly theirs: Side,
+    private readonly side: number,
+    private readonly rules: Rules,
+    private readonly step: number,
+  ) {
+    const rowsBefore = (micros: number): number => partitionPoint(ours.times, (each) => each < micros);
+    [this.start, this.end] = [rowsBefore(rules.fromMicros), rowsBefore(rules.toMicros)];
+    this.row = step > 0 ? this.start - 1 : this.end;
+    this.other = step > 0 ? -1 : theirs.series.length - 1;
+    this.share = roughShare(rules.threshold);
+    this.advance();
   }
-  return { rows: rows.subarray(0, count), others };
+
+  get micros(): number {
+    return this.ours.times[this.row];
+  }
+
+  advance(): void {
+    const { ours, start, end, step, share } = this;
+    const { series: theirs, before } = this.theirs;
+    let { row, other } = this;
+    for (row += step; row >= start && row < end; row += step) {
+      const micros = ours.times[row];
+      while (other + 1 < theirs.length && theirs.times[other + 1] <= micros) other++;
+      while (other >= 0 && theirs.times[other] > micros) other--;
+      const otherMicros = other < 0 ? (before?.micros ?? -Infinity) : theirs.times[other];
+      if (micros - otherMicros > this.rules.toleranceMicros) continue;
+      const price = roughDecimalAt(ours.prices, row);
+      const otherPrice = other < 0 ? Number(before?.price) : roughDecimalAt(theirs.prices, other);
+      if (Math.abs(price - otherPrice) >= share * (this.side === 0 ? otherPrice : price)) break;
+    }
+    this.row = row;
+    this.other = other;
+    this.hasTrade = row >= start && row < end;
+  }
 }
 
 function quoteAt({ series, before }: Side, row: number): Quote {

@@ -37,7 +37,7 @@ const COLUMNS = {
 } as const;
 export const SPREAD_FIELDS = fieldsOf(COLUMNS);
 const KEY = ['timestamp', 'trade_of', 'sequence'];
-const PAGE_ROWS = 1000;
+const PAGE_ROWS = 256;
 /** Minutes are read together until they have this many trades. */
 const TRADES_A_READ = 20_000;
 
