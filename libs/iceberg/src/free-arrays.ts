@@ -11,10 +11,10 @@ let keptBytes = Infinity;
  * Call it between large batches. V8 lets 64 MB of dead arrays gather in each thread before it looks for them, and the
  * C library keeps for good whatever memory it has once had to find. Our heaps are small, so looking sooner is cheap.
  */
-export function freeDeadArrays(): void {
+export function freeDeadArrays(leastSlackBytes: number = SLACK_BYTES.least): void {
   const bytes = getHeapStatistics().external_memory;
   keptBytes = Math.min(keptBytes, bytes);
-  if (bytes < keptBytes + Math.min(SLACK_BYTES.most, Math.max(SLACK_BYTES.least, keptBytes / 2))) return;
+  if (bytes < keptBytes + Math.max(leastSlackBytes, Math.min(SLACK_BYTES.most, keptBytes / 2))) return;
   if (collect === undefined) {
     setFlagsFromString('--expose-gc');
     setFlagsFromString('--no-concurrent-array-buffer-sweeping');

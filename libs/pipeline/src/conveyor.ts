@@ -4,6 +4,7 @@ import type { Settings } from '@tickberg/runtime';
 import type { BronzeRecord } from '@tickberg/schema';
 import { BulkLakehouse } from './bulk/bulk-lakehouse';
 import { LAYERS, layersHere, type DrainLayer } from './bulk/layers';
+import { BULK_SLACK_BYTES } from './bulk/tune';
 
 export const BULK_BATCH_BYTES = 12 << 20;
 
@@ -40,7 +41,7 @@ export class Conveyor {
   /** Resolves when bronze has committed the records, and there is room for more. */
   async push(exchange: string, records: readonly BronzeRecord[], ingestionMicros: number): Promise<void> {
     await this.lakehouse.prepare();
-    freeDeadArrays();
+    freeDeadArrays(BULK_SLACK_BYTES);
     this.expect(records.reduce((sum, { bytes }) => sum + bytes.length, 0));
     const appended = this.queue(0, () => this.bronze.append(exchange, records, ingestionMicros));
     void this.queue(1, () => this.drain('silver'));

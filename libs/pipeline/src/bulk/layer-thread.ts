@@ -4,7 +4,7 @@ import { connect, type Settings } from '@tickberg/runtime';
 import { TickbergError } from '@tickberg/schema';
 import { layersHere, type Layer } from './layers';
 import { Relay } from './relay';
-import { expectToMoveArrays } from './tune';
+import { BULK_SLACK_BYTES, expectToMoveArrays } from './tune';
 
 /** Years of a quiet market are thousands of files in one commit. */
 export const CACHED_MANIFEST_ENTRIES = 2000;
@@ -72,7 +72,7 @@ export async function serveLayers(): Promise<void> {
     drainLayer(layer).then(
       () => {
         reply({ layer });
-        freeDeadArrays();
+        freeDeadArrays(BULK_SLACK_BYTES);
       },
       (error: unknown) => {
         const { name, kind, stack } = error as Failure;
