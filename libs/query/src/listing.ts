@@ -35,6 +35,6 @@ export function sortedRows<Row extends Readonly<Record<string, Value>>>(
 export async function* mapPages<From, To>(
   pages: AsyncIterable<From>,
   map: (page: From) => To,
-): AsyncGenerator<To> {
+): AsyncGenerator<To, void> {
   for await (const page of pages) yield map(page);
 }
