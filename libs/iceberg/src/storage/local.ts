@@ -1,14 +1,21 @@
+import { readFileSync, statSync } from 'node:fs';
 import { open, readdir, readFile, rm, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { IcebergError, unreadable } from '../error';
 import { fileError, syncFolder, unlessGone, writeSynced } from './disk';
 import { canonicalPath, withoutEndSlash } from './path';
 import type { Storage, StoredFile } from './storage';
 
+/** Such a file is read on this thread: in the thread pool it takes four trips, and each may queue behind others' syncs. */
+const SMALL_FILE_BYTES = 256 << 10;
+
 export class LocalStorage implements Storage {
   async read(path: string): Promise<Uint8Array> {
+    await setImmediate();
     try {
-      return await readFile(localPath(path));
+      const local = localPath(path);
+      return statSync(local).size <= SMALL_FILE_BYTES ? readFileSync(local) : await readFile(local);
     } catch (error) {
       throw fileError('read', path, error);
     }
