@@ -23,7 +23,7 @@ export interface Gap extends IdSpan {
 
 type GapChange = (gaps: readonly Gap[]) => readonly Gap[];
 
-const UNFILLED = GAP_STATUSES.filter((status) => status !== 'filled');
+export const UNFILLED = GAP_STATUSES.filter((status) => status !== 'filled');
 
 /** One venue's rows of the gap table. Filled gaps are appended, and rewritten only by an undo; the others are rewritten together. */
 export class GapStore {

@@ -9,7 +9,7 @@ export { extremesOf } from './extremes';
 export { CANDLE_TIME, filesInRanges, foreignlyChangedTime, GOLD_TIME, rangeOfFile } from './files-in-time';
 export { followedBy, followedState, hasFollowed, seenNow, type Seen } from './followed';
 export { foreignChangeMark, foreignlyChangedFiles } from './foreign-change';
-export { GapStore, type Gap } from './gaps';
+export { GapStore, UNFILLED, type Gap } from './gaps';
 export { weighByMinutes } from './gold-weight';
 export { Ledger, symbolOfSpace, type Period } from './ids/ledger';
 export { ledgerFilesOf, LedgerStore, marketsOf, type LoadedLedger } from './ids/ledger-store';

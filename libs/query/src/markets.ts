@@ -4,8 +4,6 @@ import { didYouMean } from '@tickberg/schema';
 import { ParameterError } from './parameter-error';
 
 const LISTED_SYMBOLS = 20;
-/** A server asks many times of each commit. */
-const HELD = new WeakMap<Table['metadata'], readonly HeldMarket[]>();
 
 /** Both as the tables spell them. */
 export interface MarketChoice {
@@ -20,8 +18,7 @@ export interface HeldMarket {
 
 /** The venue may be left out when only one has the symbol. */
 export function resolveMarket(gold: Table, { symbol, exchange }: MarketChoice): HeldMarket {
-  const markets = HELD.get(gold.metadata) ?? marketsOf(gold);
-  HELD.set(gold.metadata, markets);
+  const markets = marketsOf(gold);
   const venues = markets.filter((market) => market.symbol === symbol).map((market) => market.exchange);
   if (exchange !== undefined && venues.includes(exchange)) return { symbol, exchange };
   if (exchange === undefined && venues.length > 0) return { symbol, exchange: onlyVenue(symbol, venues) };

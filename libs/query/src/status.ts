@@ -46,7 +46,12 @@ const AFTER_GOLD = [...TIMEFRAMES.map(({ table }) => table), ...SIGNAL_TABLES].m
 export async function queryStatus(lakehouse: Lakehouse, settings: Settings): Promise<Result> {
   await lakehouse.existing(GOLD_TABLE);
   const tables = (await lakehouse.tables()).sort((a, b) => rank(a) - rank(b));
-  const rows = await Promise.all(tables.map((table) => statusOf(table, tables)));
+  const lags = await Promise.all(tables.map((table) => lagOf(table, tables)));
+  // The signals' tables move together, but one that a step leaves unchanged is told its position only later.
+  const signalsLag = Math.min(...lags.filter((_, index) => isSignals(tables[index])));
+  const rows = await Promise.all(
+    tables.map((table, index) => statusOf(table, tables, isSignals(table) ? signalsLag : lags[index])),
+  );
   const plain = { columns: COLUMNS, pages: [rows] };
   const runs = await runsIn(lakehouse, settings);
   if (runs === undefined) return plain;
@@ -76,25 +81,25 @@ function runRow({ name, started_at: started, finished_at: finished, ...rest }: R
   return { run: name, started_at: formatTime(started.getTime() * 1000), seconds, ...rest };
 }
 
-async function statusOf(table: Table, all: readonly Table[]): Promise<Row> {
+async function lagOf(table: Table, all: readonly Table[]): Promise<number> {
   const nowMs = table.warehouse.nowMs();
-  const sources = all.filter((source) => reads(table.name.name, source.name.name));
-  // The signals' tables move together, but one that a step leaves unchanged is told its position only later.
-  const peers = isSignals(table) ? all.filter(isSignals) : [table];
-  const lagBehind = async (source: Table): Promise<number> =>
-    Math.min(...(await Promise.all(peers.map((peer) => lagMs(source, peer, nowMs)))));
-  const lags = await Promise.all(sources.map(lagBehind));
+  const lags = await Promise.all(sourcesOf(table, all).map((source) => lagMs(source, table, nowMs)));
+  return Math.round(Math.max(0, ...lags));
+}
+
+async function statusOf(table: Table, all: readonly Table[], lag: number): Promise<Row> {
+  const nowMs = table.warehouse.nowMs();
   const freshMs = freshnessMs(table, nowMs);
   return {
     table: table.name.name,
     ...(await sizeOf(table)),
     last_commit: table.snapshot === undefined ? null : formatTime(table.snapshot['timestamp-ms'] * 1000),
-    batches_behind: sources.reduce(
+    batches_behind: sourcesOf(table, all).reduce(
       (sum, source) => sum + batchesBehind(source, positionIn(source, table)),
       0,
     ),
     rows_per_minute: rowsPerMinute(table, nowMs),
-    lag_ms: Math.round(Math.max(0, ...lags)),
+    lag_ms: lag,
     freshness_ms: freshMs === undefined ? null : Math.round(freshMs),
     totals: totalsOf(table),
   };
@@ -129,6 +134,10 @@ function rowsPerMinute({ metadata }: Table, nowMs: number): number {
 
 function isSignals({ name }: Table): boolean {
   return SIGNAL_TABLES.some((declared) => declared.name === name.name);
+}
+
+function sourcesOf(table: Table, all: readonly Table[]): Table[] {
+  return all.filter((source) => reads(table.name.name, source.name.name));
 }
 
 function reads(reader: string, source: string): boolean {

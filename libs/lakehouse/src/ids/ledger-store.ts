@@ -9,6 +9,10 @@ const LEDGER_PREFIX = 'tickberg.ids.';
 /** Beyond one for each id space, this many spans may stay in the property before they move to a file. */
 const SPARE_INLINE_SPANS = 200;
 
+type HeldMarkets = readonly { readonly exchange: string; readonly symbol: string }[];
+/** A server asks many times of each commit. */
+const MARKETS = new WeakMap<Table['metadata'], HeldMarkets>();
+
 /** Each span is its first id, last id, and earliest and latest time. */
 type PackedSpans = Record<string, [number, number, number, number][]>;
 
@@ -101,14 +105,18 @@ export class LedgerStore {
 }
 
 /** The markets that gold holds. */
-export function marketsOf(gold: Table): { exchange: string; symbol: string }[] {
-  return packedLedgers(gold)
-    .sort(([a], [b]) => (a < b ? -1 : 1))
-    .flatMap(([exchange, { symbols }]) =>
-      Object.keys(symbols)
-        .sort()
-        .map((symbol) => ({ exchange, symbol })),
-    );
+export function marketsOf(gold: Table): HeldMarkets {
+  const markets =
+    MARKETS.get(gold.metadata) ??
+    packedLedgers(gold)
+      .sort(([a], [b]) => (a < b ? -1 : 1))
+      .flatMap(([exchange, { symbols }]) =>
+        Object.keys(symbols)
+          .sort()
+          .map((symbol) => ({ exchange, symbol })),
+      );
+  MARKETS.set(gold.metadata, markets);
+  return markets;
 }
 
 /** The files that gold's ledgers are in, which no snapshot lists. */

@@ -4,13 +4,13 @@ import {
   followedBy,
   foreignlyChangedTime,
   GOLD_TIME,
-  holesIn,
   joinRanges,
   positionIn,
   rangeOfFile,
+  UNFILLED,
   type TimeRange,
 } from '@tickberg/lakehouse';
-import { GAP_STATUSES, MICROS_PER_SECOND } from '@tickberg/schema';
+import { MICROS_PER_SECOND } from '@tickberg/schema';
 import { tradesFilter } from '../filters';
 import { readGaps } from '../gaps';
 import { heldIdsOf } from '../held-ids';
@@ -18,7 +18,6 @@ import type { HeldMarket } from '../markets';
 
 /** With no later trade to show that a window is over, its last trades get this long to arrive. */
 const CLOSING_MICROS = 30 * MICROS_PER_SECOND;
-const UNFILLED = GAP_STATUSES.filter((status) => status !== 'filled');
 
 export type IsComplete = (startMicros: number, endMicros: number) => boolean;
 
@@ -37,10 +36,9 @@ export async function completenessNow(
   const gold =
     positionIn(loaded, candles).sequenceNumber > loaded.sequenceNumber ? await loaded.reload() : loaded;
   // The ledger is committed with gold, and the gap table a moment later. Only that has ids deleted at an end.
-  const { spans, period } = await heldIdsOf(gold, market);
-  const holes = spans.flatMap(holesIn).map(({ fromMicros, toMicros }) => between(fromMicros, toMicros));
+  const { holes, period } = await heldIdsOf(gold, market);
   const doubtful = [
-    ...holes,
+    ...holes.map(({ fromMicros, toMicros }) => between(fromMicros, toMicros)),
     ...(await gapTime(gaps, market)),
     ...(await untakenTime(gold, candles, market)),
   ];
