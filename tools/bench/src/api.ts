@@ -1,10 +1,12 @@
+import { once } from 'node:events';
 import { createWriteStream } from 'node:fs';
-import { Agent, get } from 'node:http';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { setTimeout } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
 import { startSimulator } from '@tickberg/simulator';
 import { decimalText, logLines, TARDIS_HEADER } from '@tickberg/testkit';
+import type { Asking, Timings } from './api-clients.worker';
 import { scratchFolder } from './harness/folders';
 import { noted } from './harness/imports';
 import { Site } from './harness/site';
@@ -14,8 +16,6 @@ import { DAY_MS, HOUR_MS } from './input/inputs';
 import { OPTIONS, scaled } from './options';
 import { percentile, report, reportRuns, short } from './report';
 
-const CLIENTS = 20;
-const PAUSE_MS = 100;
 /** Trades a second, and in the 23 hours before the last. */
 const VENUES = [
   { venue: 'binance', rate: 800, earlier: 4e6 },
@@ -23,12 +23,11 @@ const VENUES = [
 ] as const;
 const PAIR = 'symbol=BTCUSDT&exchange=binance,kraken';
 
-const since = (ms: number): string => `from=${Date.now() - ms}`;
 const QUESTIONS = [
-  ['An hour of 5m candles', 20, () => `ohlcv/5m?symbol=BTCUSDT&exchange=binance&${since(HOUR_MS)}`],
-  ["An hour's spread: its first 1,000 rows", 500, () => `spread?${PAIR}&${since(HOUR_MS)}`],
-  ["An hour's spread: all of 0.5% or more", 500, () => `spread?${PAIR}&${since(HOUR_MS)}&threshold=0.5`],
-  ["A day's TWAP", 1000, () => `twap?symbol=BTCUSDT&exchange=binance&${since(DAY_MS)}&to=${Date.now()}`],
+  ['An hour of 5m candles', 20, 'ohlcv/5m?symbol=BTCUSDT&exchange=binance&from={hour}'],
+  ["An hour's spread: its first 1,000 rows", 500, `spread?${PAIR}&from={hour}`],
+  ["An hour's spread: all of 0.5% or more", 500, `spread?${PAIR}&from={hour}&threshold=0.5`],
+  ["A day's TWAP", 1000, 'twap?symbol=BTCUSDT&exchange=binance&from={day}&to={now}'],
 ] as const;
 
 /** `run` takes 1,000 trades/s of one pair on two venues, with a day behind it whose last hour was as busy. */
@@ -56,45 +55,26 @@ export async function benchApi(seconds: number = scaled(15, 2)): Promise<void> {
   simulator.resume();
   await setTimeout(5000);
 
-  const agent = new Agent({ keepAlive: true });
-  await timeOf(`${base}symbols`, agent);
   for (const [what, targetMs, path] of QUESTIONS) {
-    const firstMs = await timeOf(base + path(), agent);
-    const load = async (forSeconds: number, pauseMs: number): Promise<number[]> => {
-      const [times, endMs] = [[] as number[], Date.now() + 1000 * forSeconds];
-      const client = async (_: unknown, index: number): Promise<void> => {
-        for (await setTimeout((index * pauseMs) / CLIENTS); Date.now() < endMs; await setTimeout(pauseMs))
-          times.push(await timeOf(base + path(), agent));
-      };
-      await Promise.all(Array.from({ length: CLIENTS }, client));
-      return times;
-    };
-    await load(seconds / 5, 0);
-    const runs: number[][] = [];
-    while (runs.length < OPTIONS.runs) runs.push(await load(seconds, PAUSE_MS));
+    const { first, runs, flatOut } = await ask({ url: base + path, seconds, runs: OPTIONS.runs });
     const at = (share: number): number[] => runs.map((times) => percentile(times, share));
     reportRuns(`${what}: p50`, at(0.5), 'ms');
     reportRuns('  p99', at(0.99), 'ms', [`under ${targetMs} ms`, (ms) => ms < targetMs]);
-    const flatOut = await load(seconds / 3, 0);
     report(
       '  with no pause',
       `${short((3 * flatOut.length) / seconds)} a second, p99 ${short(percentile(flatOut, 0.99))} ms`,
     );
-    report('  the first request', `${short(firstMs)} ms`);
+    report('  the first request', `${short(first)} ms`);
   }
   report('Peak memory', `${short(run.peakMegabytes)} MB`);
   await run.stop();
   await simulator.close();
 }
 
-function timeOf(url: string, agent: Agent): Promise<number> {
-  const startMs = performance.now();
-  return new Promise((resolve, reject) => {
-    get(url, { agent }, (response) => {
-      if (response.statusCode !== 200) reject(new Error(`${url} answered ${response.statusCode}.`));
-      response.resume().on('end', () => resolve(performance.now() - startMs));
-    }).on('error', reject);
-  });
+async function ask(asking: Asking): Promise<Timings> {
+  const clients = new Worker(new URL('api-clients.worker.js', import.meta.url), { workerData: asking });
+  const [timings] = (await once(clients, 'message')) as [Timings];
+  return timings;
 }
 
 async function historyOf(
