@@ -6,8 +6,8 @@ import { layersHere, type Layer } from './layers';
 import { Relay } from './relay';
 import { BULK_SLACK_BYTES, expectToMoveArrays } from './tune';
 
-/** Years of a quiet market are thousands of files in one commit. */
-export const CACHED_MANIFEST_ENTRIES = 2000;
+/** A load reads little but its latest commits, and an entry holds some 20 KB in each thread. */
+export const CACHED_MANIFEST_ENTRIES = 100;
 const YOUNG_GENERATION_MB = 12;
 
 interface ThreadData {
