@@ -81,6 +81,14 @@ test('a webhook gets recent alerts in order, through an outage and a restart, an
   }
 });
 
+test.each([
+  [[], 'Gold has no trades'],
+  [['--as-of', '2024-01-01'], 'Gold had no trades as of 2024-01-01'],
+])('reprocessing an empty warehouse with %j fails, and says why', async (args, message) => {
+  const exit = await tickberg(['signals', '--reprocess', ...args, '--warehouse', scratch.folder()]);
+  expect(exit).toMatchObject({ code: 1, stdout: '', stderr: expect.stringContaining(message) });
+});
+
 describe('with alerts of each kind', () => {
   const flags = configFlags(scratch, { signals: { namespace: 'pulse' } });
   const run = (args, environment) => tickbergRows([...args, ...flags], environment);
@@ -130,11 +138,13 @@ describe('with alerts of each kind', () => {
     const before = await run(['alerts']);
     const reprocess = async (args, environment) =>
       (await run(['signals', '--reprocess', ...args], environment))[0];
-    const [same, earlier, stricter] = await Promise.all([
+    const [tooEarly, same, earlier, stricter] = await Promise.all([
+      tickberg(['signals', '--reprocess', '--as-of', '2024-01-01', ...flags]),
       reprocess([]),
       reprocess(['--as-of', 'first']),
       reprocess(['--as-of', 'first'], { TICKBERG_SIGNALS_VOLUME_MEDIUM: '3' }),
     ]);
+    expect(tooEarly).toMatchObject({ code: 1, stderr: expect.stringContaining('had no trades as of') });
     expect(same).toMatchObject({ anomalies: 1, added: 0, removed: 0, changed: 0 });
     expect(earlier).toMatchObject({
       changed: 1,

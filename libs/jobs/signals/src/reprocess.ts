@@ -2,11 +2,14 @@ import type { DataFile } from '@tickberg/iceberg';
 import {
   ALL_TIME,
   commitStep,
+  filesInRanges,
+  GOLD_TIME,
   LedgerStores,
   overlapOf,
   resolveAsOf,
   Tally,
   type Lakehouse,
+  type TableView,
 } from '@tickberg/lakehouse';
 import { restartsIn, type Result, type Row, type Settings } from '@tickberg/runtime';
 import {
@@ -56,6 +59,7 @@ export async function reprocess(
   const { fromMicros = ALL_TIME.min, toMicros = ALL_TIME.max } = request;
   const asOf = await resolveAsOf(lakehouse, request.asOf);
   const gold = await asOf.view(GOLD_TABLE);
+  await refuseEmpty(gold, request.asOf);
   const stored = await lakehouse.open(ANOMALIES_TABLE);
   const target = await lakehouse.open(REPROCESSED_TABLE);
   const nowMicros = lakehouse.nowMicros();
@@ -117,6 +121,17 @@ export async function reprocess(
       { columns, pages: [[summary]] },
     ],
   };
+}
+
+/** A mistyped folder, or a time before the first import, must not pass for a history without anomalies. */
+async function refuseEmpty({ table, filter }: TableView, asOf: string | undefined): Promise<void> {
+  if ((await filesInRanges(table, GOLD_TIME, [ALL_TIME], filter)).length > 0) return;
+  throw new TickbergError(
+    'input',
+    asOf === undefined
+      ? 'Gold has no trades, so there is nothing to reprocess. Check --warehouse, or import some trades first.'
+      : `Gold had no trades as of ${asOf}, so there is nothing to reprocess. Check --warehouse, and see tickberg snapshots for when they came.`,
+  );
 }
 
 function nextMinute(micros: number): number {
