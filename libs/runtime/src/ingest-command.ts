@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { withServiceOptions, type ServiceOptions } from './job-command';
+import { withServiceOptions, type ServiceHelp, type ServiceOptions } from './job-command';
 
 export interface CaptureOptions extends ServiceOptions {
   readonly markets?: string;
@@ -10,9 +10,10 @@ export interface IngestCommandOptions extends CaptureOptions {
   readonly check?: boolean;
 }
 
-export function withCaptureOptions(command: Command): Command {
+export function withCaptureOptions(command: Command, help?: ServiceHelp): Command {
   return withServiceOptions(
     command.option('--markets <list>', 'what to capture, such as binance:BTCUSDT,kraken:BTC/USD'),
+    help,
   );
 }
 

@@ -35,16 +35,26 @@ export interface ServiceOptions extends CommonOptions {
   readonly port?: number;
 }
 
+/** What a command's help says of these flags, where it differs from a job's. */
+export interface ServiceHelp {
+  readonly defaultTrigger?: string;
+  readonly port?: string;
+}
+
 /** Adds the flags of a command that keeps running. */
-export function withServiceOptions(command: Command): Command {
+export function withServiceOptions(
+  command: Command,
+  { defaultTrigger = '5s', port = 'serve /health and /metrics on this port' }: ServiceHelp = {},
+): Command {
   return command
-    .option('--trigger <duration>', 'how often to commit what is new (default: 5s)')
-    .option('--port <port>', 'serve /health and /metrics on this port', toPort);
+    .option('--trigger <duration>', `how often to commit what is new (default: ${defaultTrigger})`)
+    .option('--port <port>', port, toPort);
 }
 
 /** Makes a command run one job. The job's own app and `tickberg <job>` are both this. */
 export function asJobCommand(command: Command, name: JobName, load: () => Promise<JobFactory>): Command {
-  withServiceOptions(command).option('--once', 'take what is there and exit');
+  const help = name === 'maintenance' ? { defaultTrigger: '1m' } : {};
+  withServiceOptions(command, help).option('--once', 'take what is there and exit');
   return JOB_FLAGS[name](command).action(async () => {
     const flags = command.optsWithGlobals<ServiceOptions & JobFlags>();
     const { settings } = await settingsFor(flags, [

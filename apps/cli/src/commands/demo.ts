@@ -1,13 +1,12 @@
 import { toDuration, withExample, withServiceOptions } from '@tickberg/runtime';
 import type { Command } from 'commander';
 import type { DemoOptions } from '../demo/demo';
-import { redescribed, withDashboardPort } from './serve';
+import { DASHBOARD_PORT_HELP } from './serve';
 
 export function addDemoCommand(program: Command): void {
-  const command = withDashboardPort(
-    withServiceOptions(
-      program.command('demo').description('run against simulated exchanges, in a warehouse of its own'),
-    ),
+  const command = withServiceOptions(
+    program.command('demo').description('run against simulated exchanges, in a warehouse of its own'),
+    { defaultTrigger: '1s', port: DASHBOARD_PORT_HELP },
   )
     .option(
       '--duration <duration>',
@@ -15,6 +14,5 @@ export function addDemoCommand(program: Command): void {
       toDuration,
     )
     .action(async () => (await import('../demo/demo')).runDemo(command.optsWithGlobals<DemoOptions>()));
-  redescribed(command, '--trigger', 'how often to commit what is new (default: 1s)');
   withExample(command, 'demo --duration 30s');
 }

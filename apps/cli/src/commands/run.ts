@@ -7,15 +7,14 @@ import {
   type CaptureOptions,
 } from '@tickberg/runtime';
 import type { Command } from 'commander';
-import { hostOption, withDashboardPort } from './serve';
+import { DASHBOARD_PORT_HELP, hostOption } from './serve';
 
 export function addRunCommand(program: Command): void {
-  const command = withDashboardPort(
-    withCaptureOptions(
-      program
-        .command('run')
-        .description('capture live markets, with every job and the dashboard in one process'),
-    ),
+  const command = withCaptureOptions(
+    program
+      .command('run')
+      .description('capture live markets, with every job and the dashboard in one process'),
+    { port: DASHBOARD_PORT_HELP },
   ).addOption(hostOption());
   command.action(async () => {
     const options = command.optsWithGlobals<CaptureOptions & { host?: string }>();

@@ -15,27 +15,18 @@ import { GOLD_TABLE } from '@tickberg/schema';
 import { Option, type Command } from 'commander';
 import { DASHBOARD_URL } from '../workers';
 
-const PORT_HELP = 'for the dashboard, the API, /health and /metrics (default: 8787, or if that is taken any)';
+export const DASHBOARD_PORT_HELP =
+  'for the dashboard, the API, /health and /metrics (default: 8787, or if that is taken any)';
 
 export function hostOption(): Option {
   return new Option('--host <address>', 'to listen on (default: 127.0.0.1); any other needs api.key');
-}
-
-/** For a command that has a job's `--port`, and serves more on it. */
-export function withDashboardPort(command: Command): Command {
-  return redescribed(command, '--port', PORT_HELP);
-}
-
-export function redescribed(command: Command, flag: string, description: string): Command {
-  for (const option of command.options) if (option.long === flag) option.description = description;
-  return command;
 }
 
 export function addServeCommand(program: Command): void {
   const command = program
     .command('serve')
     .description('serve the dashboard and the API, without the jobs')
-    .option('--port <port>', PORT_HELP, toPort)
+    .option('--port <port>', DASHBOARD_PORT_HELP, toPort)
     .addOption(hostOption())
     .action(async () => {
       const options = command.optsWithGlobals<CommonOptions & { port?: number; host?: string }>();
@@ -46,7 +37,7 @@ export function addServeCommand(program: Command): void {
       const { startServer } = await import('@tickberg/query/http');
       const [lakehouse, log] = await Promise.all([connect(settings), jobLog(settings, 'api')]);
       const signal = shutdownSignal(log);
-      const listen: Listen = (own) => startServer({ settings, dashboardUrl: DASHBOARD_URL }, own);
+      const listen: Listen = (own) => startServer({ settings, dashboardUrl: DASHBOARD_URL }, own, lakehouse);
       await new Monitor(settings).serve({ lakehouse, jobs: [], log, listen }, async () => {
         // The jobs may not have started yet, so it goes on.
         lakehouse.existing(GOLD_TABLE).catch((error: unknown) => log.warn(messageOf(error)));

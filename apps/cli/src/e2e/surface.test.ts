@@ -176,3 +176,12 @@ test.each(commands.map((command) => [nameOf(command), command] as const))(
     }
   },
 );
+
+test.each(['gold', 'maintenance'] as const)(
+  'the help of %s gives the trigger that it has by default',
+  async (job) => {
+    const { settings } = await loadSettings({ environment: {} });
+    const help = commands.find((command) => command.name() === job)?.helpInformation();
+    expect(help).toContain(`(default: ${settings.jobs[job].trigger ?? settings.trigger})`);
+  },
+);

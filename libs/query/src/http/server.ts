@@ -1,5 +1,6 @@
 import { createServer, type RequestListener } from 'node:http';
 import { messageOf } from '@tickberg/iceberg';
+import type { Lakehouse } from '@tickberg/lakehouse';
 import {
   connect,
   jobLog,
@@ -23,15 +24,20 @@ export interface ServerOptions {
   readonly dashboardUrl: string;
 }
 
-/** The API, the dashboard and the probes on one port. All but the probes load at the first request for them. */
+/**
+ * The API, the dashboard and the probes on one port. All but the probes load at the first request for them.
+ * It connects by itself unless this thread already has the lakehouse.
+ */
 export async function startServer(
   { settings, dashboardUrl }: ServerOptions,
   own: OwnState,
+  connected?: Lakehouse,
 ): Promise<Listening> {
   refuseOpenServer(settings);
   const load = async (): Promise<RequestListener> => {
     preferShortPauses();
-    const backing = { lakehouse: await connect(settings), settings, own, log: await jobLog(settings, 'api') };
+    const lakehouse = connected ?? (await connect(settings));
+    const backing = { lakehouse, settings, own, log: await jobLog(settings, 'api') };
     return (await import('./app')).createApp(backing, dashboardUrl);
   };
   let app: Promise<RequestListener> | undefined;
