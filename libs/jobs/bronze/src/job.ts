@@ -1,7 +1,7 @@
 import type { Lakehouse } from '@tickberg/lakehouse';
 import { hasBroker, type Job, type JobContext, type Settings } from '@tickberg/runtime';
 import { TickbergError } from '@tickberg/schema';
-import { kafkaJob } from './kafka-job';
+import { kafkaJob } from './kafka/job';
 import { kinesisJob } from './kinesis/job';
 
 /** Kafka or Kinesis to bronze, one row for each message. */

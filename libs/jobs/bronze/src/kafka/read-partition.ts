@@ -1,7 +1,7 @@
 import type { Batch } from '@tickberg/iceberg';
 import type { LogEntry, PartitionLog, Watermarks } from '@tickberg/transport';
+import { OVERHEAD_BYTES } from '../landing';
 import { bookmarkAfter, type Bookmark } from './bookmark';
-import { OVERHEAD_BYTES } from './landing';
 
 export interface Reading {
   /** The messages of each fetch. */

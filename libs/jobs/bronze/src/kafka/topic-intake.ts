@@ -3,8 +3,8 @@ import type { Batch } from '@tickberg/iceberg';
 import { packRecords, type Lakehouse } from '@tickberg/lakehouse';
 import { OUTRUN, type StepResult } from '@tickberg/runtime';
 import { recordOf, type Claim, type LogEntry, type PartitionLog, type Watermarks } from '@tickberg/transport';
+import { Landing, STEP_BYTES, type LandingOptions } from '../landing';
 import { bookmarkProperty, bookmarksIn, bookmarkText, type Bookmark } from './bookmark';
-import { Landing, STEP_BYTES, type LandingOptions } from './landing';
 import { readPartition, type Reading } from './read-partition';
 import type { WriterSchemas } from './writer-schemas';
 
