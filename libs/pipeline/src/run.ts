@@ -1,11 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import {
-  brokerDestination,
-  bronzeDestination,
-  configuredVenues,
-  ingest,
-  NO_MARKETS,
-} from '@tickberg/ingest-job';
+import { brokerDestination, bronzeDestination, configuredVenues, ingest } from '@tickberg/ingest-job';
 import {
   connect,
   jobLog,
@@ -15,7 +9,6 @@ import {
   type Listen,
   type Settings,
 } from '@tickberg/runtime';
-import { TickbergError } from '@tickberg/schema';
 import { JobsHandle } from './jobs-handle';
 
 /** At shutdown, the time that the later layers get for what is already safe in bronze or the broker. */
@@ -31,7 +24,6 @@ export interface RunOptions {
 /** Every job in one process, until the signal aborts: the sockets on this thread, and the tables on another. */
 export async function runAll(settings: Settings, { workerUrl, signal, listen }: RunOptions): Promise<void> {
   const venues = configuredVenues(settings);
-  if (venues.length === 0) throw new TickbergError('usage', NO_MARKETS);
   keepHeapTight();
   const log = await jobLog(settings, 'run');
   const monitor = new Monitor(settings);

@@ -1,12 +1,12 @@
 import { collect, type ParsedTrade, type VenueMarket } from '@tickberg/exchanges';
 import { messageOf } from '@tickberg/iceberg';
 import { durationMs, type Result, type Row, type Settings } from '@tickberg/runtime';
-import { formatTime, TickbergError } from '@tickberg/schema';
+import { formatTime } from '@tickberg/schema';
 import { RestClient } from './rest/client';
 import { blockedRegion } from './rest/http';
 import { listedMarkets } from './rest/listed-markets';
 import { Connection } from './socket/connection';
-import { configuredVenues, NO_MARKETS, type Surroundings, type Venue } from './venue';
+import { configuredVenues, type Surroundings, type Venue } from './venue';
 
 const SHOWN_TRADES = 3;
 
@@ -18,7 +18,6 @@ export async function checkVenues(
   surroundings: Surroundings,
 ): Promise<{ result: Result; isOk: boolean }> {
   const venues = configuredVenues(settings);
-  if (venues.length === 0) throw new TickbergError('usage', NO_MARKETS);
   const waitMs = durationMs(settings.ingest.stall_timeout);
   const findings = await Promise.all(venues.map((venue) => checkVenue(venue, waitMs, surroundings)));
   const rows = venues.flatMap(({ connector: { exchange } }, index) =>

@@ -1,5 +1,5 @@
 import type { Page, VenueMarket } from '@tickberg/exchanges';
-import type { IdSpan, Lakehouse } from '@tickberg/lakehouse';
+import { unite, type IdSpan, type Lakehouse } from '@tickberg/lakehouse';
 import { restartsIn, type Settings } from '@tickberg/runtime';
 import { VenueHoldings } from './holdings';
 import { Messages } from './messages';
@@ -54,4 +54,14 @@ export class Fetcher {
   keep(page: Page, market: VenueMarket): Promise<void> {
     return this.outlet.put(this.messages.page(page, market));
   }
+}
+
+export function spansOfPage({ trades }: Page): IdSpan[] {
+  const spans = trades.map(({ tradeNumber: id, timestampMicros: time }) => ({
+    firstId: id,
+    lastId: id,
+    fromMicros: time,
+    toMicros: time,
+  }));
+  return unite([], spans);
 }

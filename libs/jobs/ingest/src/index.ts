@@ -7,4 +7,4 @@ export { ingest } from './ingest';
 export { marketFlags } from './market-flags';
 export { RestClient } from './rest/client';
 export { listedMarkets } from './rest/listed-markets';
-export { configuredVenues, connectorNamed, NO_MARKETS, venueOf, type Surroundings } from './venue';
+export { configuredVenues, connectorNamed, venueOf, type Surroundings } from './venue';

@@ -12,7 +12,7 @@ import { Capture } from './capture';
 import { Fetcher } from './fetcher';
 import { MemoryWatch } from './memory-watch';
 import { Outlet } from './outlet';
-import { configuredVenues, NO_MARKETS, type Surroundings } from './venue';
+import { configuredVenues, type Surroundings } from './venue';
 
 const MEMORY_SAMPLE_MS = 10_000;
 
@@ -34,7 +34,6 @@ export async function ingest(
   given: Surroundings,
 ): Promise<void> {
   const venues = configuredVenues(settings);
-  if (venues.length === 0) throw new TickbergError('usage', NO_MARKETS);
   // The flag is the process's, so in `run` it holds for the jobs' thread too.
   keepHeapTight();
   const controller = new AbortController();
@@ -49,7 +48,7 @@ export async function ingest(
     const fetcher = new Fetcher(venue, lakehouse, settings, outlet, surroundings);
     return new Capture(lakehouse, fetcher, outlet, settings, report, progress);
   });
-  for (const capture of captures) feeds?.push(() => capture.reading());
+  for (const { feed } of captures) feeds?.push(() => feed.reading());
 
   const capturing = Promise.all(
     captures.map((capture) => (once === true ? capture.runOnce() : capture.run())),

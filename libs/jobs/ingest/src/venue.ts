@@ -44,12 +44,14 @@ export function venueOf(connector: Connector, settings: Settings, spellings?: re
   };
 }
 
-/** The venues that have markets. No other is ever contacted. */
+/** The venues that have markets, of which there must be one. No other is ever contacted. */
 export function configuredVenues(settings: Settings): Venue[] {
-  return CONNECTORS.map((connector) => venueOf(connector, settings)).filter(
+  const venues = CONNECTORS.map((connector) => venueOf(connector, settings)).filter(
     ({ markets }) => markets.length > 0,
   );
+  if (venues.length > 0) return venues;
+  throw new TickbergError(
+    'usage',
+    'No markets are set. Give --markets, such as --markets binance:BTCUSDT,kraken:BTC/USD, or set exchanges.<venue>.symbols.',
+  );
 }
-
-export const NO_MARKETS =
-  'No markets are set. Give --markets, such as --markets binance:BTCUSDT,kraken:BTC/USD, or set exchanges.<venue>.symbols.';

@@ -7,7 +7,7 @@ import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { tradeFilesAt, type VenueMarket } from '@tickberg/exchanges';
 import { messageOf } from '@tickberg/iceberg';
-import { backoffMs } from '@tickberg/runtime';
+import { backoffMs, isRetryable } from '@tickberg/runtime';
 import { formatDay, spellMarket, TickbergError } from '@tickberg/schema';
 import type { Fetcher } from '../fetcher';
 import { blockedRegion, request } from '../rest/http';
@@ -71,8 +71,7 @@ async function downloadChecked(
         `${basename(target)} does not match its published checksum, so it was not imported. Try again later.`,
       );
     } catch (error) {
-      if (tries >= TRIES || signal.aborted || !(error instanceof TickbergError && error.retryable))
-        throw error;
+      if (tries >= TRIES || signal.aborted || !isRetryable(error)) throw error;
       await clock.sleep(backoffMs(tries, 5000), signal);
     }
   }

@@ -1,8 +1,7 @@
 import type { VenueMarket } from '@tickberg/exchanges';
 import { idCount, runsOf, subtract, unite, type IdSpan } from '@tickberg/lakehouse';
 import { dayOf, floorTo, MICROS_PER_DAY } from '@tickberg/schema';
-import type { Fetcher } from '../fetcher';
-import { spansOfPage } from '../repair/gap-changes';
+import { spansOfPage, type Fetcher } from '../fetcher';
 import { fetchArchive } from './archive';
 
 /** A day that gold holds in part, and lacks no more of than this, is cheaper to finish over REST. */

@@ -1,4 +1,3 @@
-import type { Page } from '@tickberg/exchanges';
 import { subtract, unite, type Gap, type IdSpan } from '@tickberg/lakehouse';
 
 /** The gaps, with an open one for those ids of `span` that none of them has. */
@@ -23,14 +22,4 @@ export function withUnfillable(gaps: readonly Gap[], symbol: string, lost: reado
       ...unfillable.map((part): Gap => ({ ...part, symbol, status: 'unfillable' })),
     ];
   });
-}
-
-export function spansOfPage({ trades }: Page): IdSpan[] {
-  const spans = trades.map(({ tradeNumber: id, timestampMicros: time }) => ({
-    firstId: id,
-    lastId: id,
-    fromMicros: time,
-    toMicros: time,
-  }));
-  return unite([], spans);
 }

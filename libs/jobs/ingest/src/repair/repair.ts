@@ -2,10 +2,10 @@ import type { Page, VenueMarket } from '@tickberg/exchanges';
 import { messageOf } from '@tickberg/iceberg';
 import { idCount, type Gap, type IdSpan } from '@tickberg/lakehouse';
 import { isRetryable, type Job, type StepResult } from '@tickberg/runtime';
-import type { Fetcher } from '../fetcher';
+import { spansOfPage, type Fetcher } from '../fetcher';
 import { isRefusal } from '../refusal';
 import { Attempts, type Attempt, type RetryRules } from './attempts';
-import { spansOfPage, withOpen, withUnfillable } from './gap-changes';
+import { withOpen, withUnfillable } from './gap-changes';
 import type { MissedTail, Tails } from './tails';
 
 /** They take turns page by page, so a long gap does not hold up a short one. */

@@ -13,6 +13,7 @@ interface Mark {
 }
 
 interface Tail {
+  readonly market: VenueMarket;
   /** The newest trade that is in gold or on its way there. */
   known: Mark | undefined;
   /** A newer one that the venue has told of, and when it did. */
@@ -30,18 +31,18 @@ export interface MissedTail {
 
 /** Watches the end of each market. Gold sees a hole only once a later trade arrives, which may take hours. */
 export class Tails {
-  private readonly tails = new Map<string, Tail & { readonly market: VenueMarket }>();
+  private readonly tails = new Map<string, Tail>();
 
-  constructor(markets: readonly VenueMarket[], nowMs: number) {
+  watch(markets: readonly VenueMarket[], nowMs: number): void {
     for (const market of markets) {
-      const tail = {
+      this.tails.set(market.symbol, {
+        market,
         known: undefined,
         announced: undefined,
         lastFrameMs: nowMs,
         checkAtMs: nowMs,
         checkEveryMs: FIRST_CHECK_MS,
-      };
-      this.tails.set(market.symbol, { ...tail, market });
+      });
     }
   }
 
