@@ -1,6 +1,6 @@
 // Values as people read them. Amounts stay text, so no digit is lost.
 
-export function decimalsIn(amount: string): number {
+function decimalsIn(amount: string): number {
   return amount.split('.').at(1)?.length ?? 0;
 }
 

@@ -1,6 +1,5 @@
 import {
   jobLog,
-  printResult,
   settingsFor,
   shutdownSignal,
   systemClock,
@@ -13,6 +12,7 @@ import {
 import { TickbergError } from '@tickberg/schema';
 import type { Command } from 'commander';
 import { withBulkLakehouse } from '../bulk';
+import { printOneRow } from '../output/one-row';
 import { ProgressBar } from '../output/progress';
 
 interface BackfillOptions extends CommonOptions {
@@ -35,8 +35,9 @@ export function addBackfillCommand(program: Command): void {
 }
 
 async function backfill(options: BackfillOptions): Promise<void> {
-  const { exchange, symbol, from: fromMicros, to: toMicros = systemClock.nowMs() * 1000 } = options;
-  if (fromMicros >= toMicros)
+  const nowMicros = systemClock.nowMs() * 1000;
+  const { exchange, symbol, from: fromMicros, to: toMicros = nowMicros } = options;
+  if (fromMicros >= Math.min(toMicros, nowMicros))
     throw new TickbergError('usage', '--from must be earlier than --to, and than now.');
   const { settings } = await settingsFor(options);
   const { backfillMarket } = await import('@tickberg/pipeline');
@@ -66,5 +67,5 @@ async function backfill(options: BackfillOptions): Promise<void> {
     unavailable: summary.unavailable,
     seconds: Number(process.uptime().toFixed(2)),
   };
-  await printResult({ columns: Object.keys(row), pages: [[row]] }, options.format);
+  await printOneRow(row, options.format);
 }

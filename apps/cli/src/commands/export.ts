@@ -1,13 +1,17 @@
 import type { Lakehouse } from '@tickberg/lakehouse';
-import { exportResult, queryCandles, queryTrades, type TypedResult } from '@tickberg/query';
-import { connect, printResult, rangeOf, settingsFor, withExample } from '@tickberg/runtime';
+import { exportResult, queryTrades, type TypedResult } from '@tickberg/query';
+import { connect, rangeOf, settingsFor, withExample } from '@tickberg/runtime';
 import type { Command } from 'commander';
-import { withCandleOptions, withTradeOptions, type QueryOptions } from './queries';
+import { printOneRow } from '../output/one-row';
+import {
+  candlesFor,
+  withCandleOptions,
+  withTradeOptions,
+  type QueryOptions,
+  type Ranged,
+} from './query-options';
 
-type Query = (
-  lakehouse: Lakehouse,
-  options: QueryOptions & ReturnType<typeof rangeOf>,
-) => Promise<TypedResult>;
+type Query = (lakehouse: Lakehouse, options: Ranged<QueryOptions>) => Promise<TypedResult>;
 
 export function addExportCommand(program: Command): void {
   const command = program.command('export').description('write trades or candles as CSV, Parquet or Arrow');
@@ -23,9 +27,7 @@ export function addExportCommand(program: Command): void {
   writeFile(withExample(withTradeOptions(trades), tradesExample), queryTrades);
 
   const candles = command.command('candles').description('candles of one market, oldest first');
-  writeFile(withExample(withCandleOptions(candles), candlesExample), (lakehouse, options) =>
-    queryCandles(lakehouse, { ...options, widthMicros: options.timeframe }),
-  );
+  writeFile(withExample(withCandleOptions(candles), candlesExample), candlesFor);
 }
 
 function writeFile(command: Command, query: Query): void {
@@ -38,6 +40,6 @@ function writeFile(command: Command, query: Query): void {
       const rows = await exportResult(file, async () =>
         query(await connect(settings), { ...options, ...range }),
       );
-      await printResult({ columns: ['file', 'rows'], pages: [[{ file, rows }]] }, options.format);
+      await printOneRow({ file, rows }, options.format);
     });
 }

@@ -59,7 +59,7 @@ export function addReplayCommand(program: Command): void {
           onProgress: (fraction) => bar.show(fraction),
         }),
       ).finally(() => bar.clear());
-      await printSummary(summary, process.uptime(), format, { showsWithheld: true });
+      await printSummary(summary, process.uptime(), format);
     });
   withExample(
     command,

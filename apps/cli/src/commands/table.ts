@@ -1,7 +1,8 @@
 import type { PrimitiveType } from '@tickberg/iceberg';
 import { addUsersColumn } from '@tickberg/lakehouse';
-import { connect, printResult, settingsFor, withExample, type CommonOptions } from '@tickberg/runtime';
+import { connect, settingsFor, withExample, type CommonOptions } from '@tickberg/runtime';
 import { InvalidArgumentError, type Command } from 'commander';
+import { printOneRow } from '../output/one-row';
 
 const TYPES = ['string', 'boolean', 'int', 'long', 'double', 'date', 'timestamptz', 'binary'] as const;
 const SQL_NAMES: Readonly<Partial<Record<string, string>>> = {
@@ -29,7 +30,7 @@ export function addTableCommand(program: Command): void {
       const lakehouse = await connect((await settingsFor(options)).settings);
       const table = await addUsersColumn(await lakehouse.named(tableName), column, type, options.vendorKey);
       const row = { table: table.name.name, column, type, field_id: table.field(column).id };
-      await printResult({ columns: Object.keys(row), pages: [[row]] }, options.format);
+      await printOneRow(row, options.format);
     });
   for (const each of [group, command])
     withExample(each, 'table add-column gold_crypto_trades maker_order_id string');

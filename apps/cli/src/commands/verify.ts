@@ -8,7 +8,6 @@ import {
   systemClock,
   toExchange,
   toSymbol,
-  toTime,
   withExample,
   type CommonOptions,
   type Row,
@@ -18,6 +17,7 @@ import { formatTime, MICROS_PER_MINUTE, TickbergError } from '@tickberg/schema';
 import type { Command } from 'commander';
 import { ProgressBar } from '../output/progress';
 import { printVerdict } from '../output/verdict';
+import { withRange } from './query-options';
 
 interface VerifyOptions extends CommonOptions {
   readonly from?: number;
@@ -28,11 +28,9 @@ interface VerifyOptions extends CommonOptions {
 }
 
 export function addVerifyCommand(program: Command): void {
-  const command = program
-    .command('verify')
-    .description('check the six guarantees against the stored data')
-    .option('--from <time>', 'from this UTC time', toTime)
-    .option('--to <time>', 'up to, but not including, this UTC time', toTime)
+  const command = withRange(
+    program.command('verify').description('check the six guarantees against the stored data'),
+  )
     .option(
       '--against-exchange',
       "compare closed 1m candles with the venue's own (default: the last 6 hours held)",

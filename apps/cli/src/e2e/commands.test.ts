@@ -136,6 +136,11 @@ test.each([
   [['candles', '--symbol', 'BTCUSDC'], 1, 'Did you mean BTCUSDT?'],
   [['candles', '--symbol', 'BTCUSDT', '--timeframe', '90s'], 2, 'whole number of minutes'],
   [['trades', '--from', 'yesterday'], 2, 'Expected a UTC time'],
+  [
+    ['backfill', '--exchange', 'nowhere', '--symbol', 'BTCUSD', '--from', '2200-01-01', '--to', '2200-02-01'],
+    2,
+    '--from must be earlier than --to, and than now',
+  ],
   [['candels'], 2, 'Did you mean candles?'],
   [['sql', 'SELECT nothing FROM gold_ohlcv_1m'], 1, '"nothing" not found'],
 ])('%j exits with %d and says why', async (args, code, message) => {

@@ -1,8 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { SETTING_KEYS, loadSettings, valueAtKey } from '@tickberg/runtime';
 import { bronzeTable, REPROCESSED_TABLE, SHARED_TABLES, SIGNAL_TABLES, silverTable } from '@tickberg/schema';
+import { startSimulator } from '@tickberg/simulator';
 import {
   binanceTradeRow,
+  configFlags,
   dashboardOf,
   makeOrders,
   Random,
@@ -122,9 +124,17 @@ async function routeLines(): Promise<string[]> {
   }
 }
 
-async function resultLine(command: string, ...more: string[]): Promise<string> {
-  const csv = await succeeded(startTickberg([...command.split(' '), ...more, ...at, '--format', 'csv']));
+async function resultLine(command: string, more: string[] = [], where: string[] = at): Promise<string> {
+  const csv = await succeeded(startTickberg([...command.split(' '), ...more, ...where, '--format', 'csv']));
   return `result tickberg ${command} ${csv.split('\n')[0]}`;
+}
+
+async function backfillLine(): Promise<string> {
+  const simulator = await startSimulator({ seed: 1, historyMs: 10_000, paused: true });
+  const from = new Date(Date.now() - 60_000).toISOString();
+  const request = ['--exchange', 'binance', '--symbol', 'BTCUSDT', '--from', from];
+  const where = configFlags(scratch, { exchanges: simulator.exchanges });
+  return resultLine('backfill', request, where).finally(() => simulator.close());
 }
 
 /** The compiler holds the code to these declarations. */
@@ -143,11 +153,21 @@ function exportLines(): string[] {
 
 test('the public surface is what surface.txt promises', async () => {
   const file = scratch.file('BTCUSDT-trades.csv', makeOrders(new Random(1), 3).flat().map(binanceTradeRow));
-  const imported = await resultLine('import', file);
+  const imported = await resultLine('import', [file]);
   const [routes, ...results] = await Promise.all([
     routeLines(),
+    resultLine('import --dry-run', [file]),
+    backfillLine(),
+    resultLine('export trades', [`${scratch.folder()}/trades.csv`]),
+    resultLine('export candles', [`${scratch.folder()}/candles.csv`, '--symbol', 'BTCUSDT']),
     ...REPORTS.map((command) => resultLine(command)),
   ]);
+  // These change the tables, so they come last and in turn.
+  results.push(
+    await resultLine('table add-column', ['gold_crypto_trades', 'note', 'string']),
+    await resultLine('replay'),
+    await resultLine('replay --undo', ['BTCUSDT-trades.csv']),
+  );
   const sections = [
     [HEADER],
     commands.flatMap(commandLines),

@@ -1,7 +1,8 @@
 import type { ImportSummary } from '@tickberg/pipeline';
 import type { UndoSummary } from '@tickberg/pipeline/replay';
-import { printResult, type OutputFormat } from '@tickberg/runtime';
+import type { OutputFormat } from '@tickberg/runtime';
 import { formatDay, formatTime } from '@tickberg/schema';
+import { printOneRow } from './one-row';
 
 type Line = readonly [label: string, value: number | string, note?: string];
 
@@ -9,21 +10,23 @@ export async function printSummary(
   summary: ImportSummary,
   seconds: number,
   format: OutputFormat,
-  { showsWithheld = summary.withheld > 0 }: { readonly showsWithheld?: boolean } = {},
 ): Promise<void> {
   const { read, duplicate, rejected, rejectedByReason, withheld, replaced, otherMessages, openGaps } =
     summary;
   if (format !== 'table') {
-    const counts = { read, new: summary.new, duplicate, rejected, rejected_by_reason: rejectedByReason };
     const row = {
-      ...counts,
-      ...(showsWithheld && { withheld }),
+      read,
+      new: summary.new,
+      duplicate,
+      rejected,
+      rejected_by_reason: rejectedByReason,
+      withheld,
       replaced,
       other_messages: otherMessages,
       gaps: openGaps,
       seconds: Number(seconds.toFixed(2)),
     };
-    await printResult({ columns: Object.keys(row), pages: [[row]] }, format);
+    await printOneRow(row, format);
     return;
   }
   printLines([
@@ -63,7 +66,7 @@ export async function printUndoSummary(
       gaps: openGaps,
       seconds: Number(seconds.toFixed(2)),
     };
-    await printResult({ columns: Object.keys(row), pages: [[row]] }, format);
+    await printOneRow(row, format);
   }
   for (const { exchange, symbol, fromMicros, toMicros, keptDay } of unrestorable) {
     const range = `--from ${formatTime(fromMicros)} --to ${formatTime(toMicros + 1)}`;
