@@ -1,5 +1,6 @@
 import { dirname } from 'node:path';
 import { Scratch, tickberg, tickbergRows } from '@tickberg/testkit';
+import { claimDemoFolder } from '../demo/folder';
 
 const scratch = new Scratch();
 afterAll(() => scratch.remove());
@@ -27,4 +28,9 @@ test('it refuses a folder that holds anything else', async () => {
     code: 2,
     stderr: expect.stringContaining('is not empty'),
   });
+});
+
+test('it refuses a warehouse that cannot be a local folder', async () => {
+  await expect(claimDemoFolder('s3://bucket/demo', [])).rejects.toThrow('in a local folder');
+  await expect(claimDemoFolder(scratch.file('taken', ''), [])).rejects.toThrow('Cannot make the folder');
 });
