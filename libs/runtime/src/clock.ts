@@ -6,7 +6,16 @@ export interface Clock {
   sleep(ms: number, signal?: AbortSignal): Promise<void>;
 }
 
+/** Node fires a longer one at once. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
 export const systemClock: Clock = {
   nowMs: () => Date.now(),
-  sleep: (ms, signal) => setTimeout(Math.max(0, ms), undefined, { signal }).catch(() => undefined),
+  async sleep(ms, signal) {
+    const pause = (some: number): Promise<void> =>
+      setTimeout(some, undefined, { signal }).catch(() => undefined);
+    for (; ms > LONGEST_TIMER_MS && signal?.aborted !== true; ms -= LONGEST_TIMER_MS)
+      await pause(LONGEST_TIMER_MS);
+    await pause(Math.min(Math.max(0, ms), LONGEST_TIMER_MS));
+  },
 };
