@@ -35,8 +35,10 @@ export function parsePositiveDecimal(
 export function formatDecimal(unscaled: bigint, scale: number): string {
   const digits = (unscaled < 0n ? -unscaled : unscaled).toString().padStart(scale + 1, '0');
   const point = digits.length - scale;
-  const fraction = digits.slice(point).replace(/0+$/, '');
-  return `${unscaled < 0n ? '-' : ''}${digits.slice(0, point)}${fraction === '' ? '' : '.'}${fraction}`;
+  let end = digits.length;
+  while (end > point && digits[end - 1] === '0') end--;
+  const whole = (unscaled < 0n ? '-' : '') + digits.slice(0, point);
+  return end === point ? whole : `${whole}.${digits.slice(point, end)}`;
 }
 
 /** For a dividend of 0 or more and a divisor above 0. */

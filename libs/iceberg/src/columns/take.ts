@@ -31,9 +31,14 @@ export function takeColumn(column: Column, rows: Int32Array): Column {
   const nulls = column.nulls === undefined ? undefined : takeFlags(column.nulls, rows);
   switch (column.kind) {
     case 'fixed':
-      return { ...column, words: takeWords(column.words, column.width, rows), nulls };
+      return {
+        kind: 'fixed',
+        width: column.width,
+        words: takeWords(column.words, column.width, rows),
+        nulls,
+      };
     case 'dictionary':
-      return { ...column, codes: takeWords(column.codes, 1, rows), nulls };
+      return { kind: 'dictionary', codes: takeWords(column.codes, 1, rows), values: column.values, nulls };
     case 'bytes': {
       const offsets = takeOffsets(column.offsets, rows);
       return { kind: 'bytes', offsets, bytes: takeBytes(column.bytes, column.offsets, rows, offsets), nulls };

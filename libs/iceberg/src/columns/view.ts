@@ -15,14 +15,18 @@ export function keepRows(column: Column, rows: Int32Array | undefined): Column {
 
 /** The rows from `from` up to `to`, sharing the batch's arrays. */
 export function viewOfRows(batch: Batch, from: number, to: number): Batch {
+  if (to - from === batch.length) return batch;
   return mapColumns(batch, to - from, (column) => viewOfColumn(column, from, to));
 }
 
 function viewOfColumn(column: Column, from: number, to: number): Column {
   const nulls = column.nulls?.subarray(from, to);
-  if (column.kind === 'fixed')
-    return { ...column, words: column.words.subarray(from * column.width, to * column.width), nulls };
-  if (column.kind === 'dictionary') return { ...column, codes: column.codes.subarray(from, to), nulls };
+  if (column.kind === 'fixed') {
+    const { width, words } = column;
+    return { kind: 'fixed', width, words: words.subarray(from * width, to * width), nulls };
+  }
+  if (column.kind === 'dictionary')
+    return { kind: 'dictionary', codes: column.codes.subarray(from, to), values: column.values, nulls };
   const [start, end] = [column.offsets[from], column.offsets[to]];
   const offsets = lowered(column.offsets.subarray(from, to + 1), start);
   return column.kind === 'bytes'

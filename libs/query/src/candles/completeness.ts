@@ -27,12 +27,36 @@ export interface CandleSources {
   readonly gaps: Table | undefined;
 }
 
+/** What some versions of the tables say of a market. */
+interface Knowledge {
+  readonly sources: CandleSources;
+  readonly lastTradeMicros: number;
+  readonly doubtful: readonly TimeRange[];
+}
+
+/** By the candles' version and the market, so that a server works it out once for each commit. */
+const KNOWN = new WeakMap<Table['metadata'], Map<string, Knowledge>>();
+
 /** A window is complete when it has closed, touches no gap, and its candle has taken all that gold has for it. */
 export async function completenessNow(
-  { candles, gold: loaded, gaps }: CandleSources,
+  sources: CandleSources,
   market: HeldMarket,
   nowMicros: number,
 ): Promise<IsComplete> {
+  const { candles, gold, gaps } = sources;
+  const key = `${market.exchange}:${market.symbol}`;
+  const byMarket = KNOWN.get(candles.metadata) ?? new Map<string, Knowledge>();
+  let known = byMarket.get(key);
+  if (known?.sources.gold.metadata !== gold.metadata || known.sources.gaps?.metadata !== gaps?.metadata) {
+    known = await knowledgeOf(sources, market);
+    KNOWN.set(candles.metadata, byMarket.set(key, known));
+  }
+  const { lastTradeMicros, doubtful } = known;
+  return completeness(Math.max(Math.min(lastTradeMicros, nowMicros), nowMicros - CLOSING_MICROS), doubtful);
+}
+
+async function knowledgeOf(sources: CandleSources, market: HeldMarket): Promise<Knowledge> {
+  const { candles, gold: loaded, gaps } = sources;
   const gold =
     positionIn(loaded, candles).sequenceNumber > loaded.sequenceNumber ? await loaded.reload() : loaded;
   // The ledger is committed with gold, and the gap table a moment later. Only that has ids deleted at an end.
@@ -42,10 +66,7 @@ export async function completenessNow(
     ...(await gapTime(gaps, market)),
     ...(await untakenTime(gold, candles, market)),
   ];
-  return completeness(
-    Math.max(Math.min(period?.toMicros ?? 0, nowMicros), nowMicros - CLOSING_MICROS),
-    doubtful,
-  );
+  return { sources, lastTradeMicros: period?.toMicros ?? 0, doubtful: joinRanges(doubtful) };
 }
 
 /** For candles as they were then. A gap that has been filled since still counts. */
@@ -54,11 +75,11 @@ export async function completenessThen(
   market: HeldMarket,
   micros: number,
 ): Promise<IsComplete> {
-  return completeness(micros - CLOSING_MICROS, await gapTime(gaps, market, micros));
+  return completeness(micros - CLOSING_MICROS, joinRanges(await gapTime(gaps, market, micros)));
 }
 
-function completeness(closedByMicros: number, doubtful: readonly TimeRange[]): IsComplete {
-  const ranges = joinRanges(doubtful);
+/** The ranges are in order, and apart. */
+function completeness(closedByMicros: number, ranges: readonly TimeRange[]): IsComplete {
   return (startMicros, endMicros) => {
     const next = ranges.at(partitionPoint(ranges, ({ max }) => max < startMicros));
     return endMicros <= closedByMicros && (next === undefined || next.min >= endMicros);

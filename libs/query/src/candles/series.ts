@@ -1,10 +1,13 @@
-import type { Table } from '@tickberg/iceberg';
+import { Lru, type Table } from '@tickberg/iceberg';
 import { candlesOf, dayOf, type StoredCandle } from '@tickberg/schema';
 import { inRange, type Interval } from '../filters';
-import { mapPages } from '../listing';
 import type { HeldMarket } from '../markets';
 import { scanInOrder } from '../ordered-scan';
 import { filled, rolledUp, windowStart, type Pages } from './windows';
+
+/** Charts ask for the same few windows again and again. These many candles are kept until the table's next commit. */
+const KEPT_CANDLES = 2000;
+const KEPT = new WeakMap<Table['metadata'], Lru<StoredCandle[]>>();
 
 /** One market's candles of one width. A range's ends are starts of windows. */
 export class CandleSeries {
@@ -58,16 +61,29 @@ export class CandleSeries {
     return undefined;
   }
 
-  private stored(range: Interval, isDescending: boolean = false): Pages {
+  private async *stored(range: Interval, isDescending: boolean = false): Pages {
+    const { table, market } = this;
+    const kept = KEPT.get(table.metadata) ?? new Lru(KEPT_CANDLES);
+    KEPT.set(table.metadata, kept);
+    const key = [market.exchange, market.symbol, range.fromMicros, range.toMicros, isDescending].join(' ');
+    const known = kept.get(key);
+    if (known !== undefined) return void (yield known);
     const filter = {
-      exchange: [this.market.exchange],
-      symbol: [this.market.symbol],
+      exchange: [market.exchange],
+      symbol: [market.symbol],
       window_date: inRange(range, dayOf),
       window_start: inRange(range),
     };
-    return mapPages(
-      scanInOrder(this.table, filter, ['window_start'], { isDescending, keepsFiles: true }),
-      candlesOf,
-    );
+    const all: StoredCandle[] = [];
+    for await (const batch of scanInOrder(table, filter, ['window_start'], {
+      isDescending,
+      keepsFiles: true,
+    })) {
+      const page = candlesOf(batch);
+      // More than that is too heavy for the cache.
+      if (all.length < KEPT_CANDLES) all.push(...page);
+      yield page;
+    }
+    kept.set(key, all, 1 + all.length);
   }
 }
