@@ -4,7 +4,7 @@ import { Bell } from './bell';
 import { systemClock } from './clock';
 import { runProgram, settingsFor, withCommonOptions, type CommonOptions } from './command';
 import { connect } from './connect';
-import { keepHeapTight } from './heap';
+import { keepHeapTight, looseWhileBehind } from './heap';
 import { drain, runOnTrigger, type Job } from './job';
 import { JOB_FLAGS, type JobFlags } from './job-flags';
 import { jobLog, type Log } from './job-log';
@@ -77,9 +77,11 @@ export function asJobCommand(command: Command, name: JobName, load: () => Promis
       if (flags.once === true || job.isFinite === true) await drain(prepared, log, signal);
       else {
         keepHeapTight();
+        // Maintenance has several steps in any pass, and nothing waits for it.
+        const running = pulse.around(name === 'maintenance' ? prepared : looseWhileBehind(prepared));
         await monitor.serve({ lakehouse, jobs: [name], log }, async () => {
           log.info('started');
-          await runOnTrigger(pulse.around(prepared), {
+          await runOnTrigger(running, {
             part: jobPart(name),
             triggerMs: triggerMs(settings, name),
             signal,
