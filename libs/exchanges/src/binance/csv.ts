@@ -1,10 +1,11 @@
 import type { TradeDraft } from '@tickberg/schema';
 import { setTradeNumber, takerSide } from '../fields';
 import type { Format } from '../format';
-import { csvFormat } from '../layouts/csv';
+import { csvFormat, type CsvLayout, type FastRowReader } from '../layouts/csv';
 import type { Shape } from '../layouts/csv-table';
 import type { Description } from '../layouts/table';
 import type { TableRow } from '../layouts/table-row';
+import { readTradeRow } from './fast-row';
 import { binanceMicros, binanceVenue, setAggregate } from './fields';
 
 const SHARED_COLUMNS = {
@@ -31,20 +32,44 @@ function shapes(idName: string, middle: Shape): Shape[] {
   return [[...futures, ['isbestmatch', FLAG]], futures];
 }
 
+const TRADE_COLUMNS = { ...SHARED_COLUMNS, id: ['id', 'tradeid'], quoteQuantity: ['quoteqty'] };
+const ARCHIVE_ORDER = [
+  'id',
+  'price',
+  'quantity',
+  'quoteQuantity',
+  'time',
+  'buyerIsMaker',
+  'isBestMatch',
+] as const;
+
+const readSpotRow: FastRowReader = (bytes, start, draft) => readTradeRow(bytes, start, draft, true);
+const readFuturesRow: FastRowReader = (bytes, start, draft) => readTradeRow(bytes, start, draft, false);
+
+export const binanceTrades: CsvLayout<keyof typeof TRADE_COLUMNS> = {
+  columns: TRADE_COLUMNS,
+  optional: ['isBestMatch'],
+  describe,
+
+  read(row, at, { draft }) {
+    readShared(row, at, draft);
+    draft.statedQuoteVolume = row.roughly(at.quoteQuantity);
+    draft.tradeNumber = row.wholeNumber(at.id);
+    if (Number.isNaN(draft.tradeNumber)) setTradeNumber(draft, row.id(at.id, draft));
+    return true;
+  },
+
+  fastReader(at, width) {
+    const isSpot = at.isBestMatch >= 0;
+    const order = isSpot ? ARCHIVE_ORDER : ARCHIVE_ORDER.slice(0, -1);
+    if (width !== order.length || order.some((field, column) => at[field] !== column)) return undefined;
+    return isSpot ? readSpotRow : readFuturesRow;
+  },
+};
+
 export const binanceTradesCsv: Format = csvFormat(
   'binance-trades-csv',
-  {
-    columns: { ...SHARED_COLUMNS, id: ['id', 'tradeid'], quoteQuantity: ['quoteqty'] },
-    optional: ['isBestMatch'],
-    describe,
-    read(row, at, { draft }) {
-      readShared(row, at, draft);
-      draft.statedQuoteVolume = row.roughly(at.quoteQuantity);
-      draft.tradeNumber = row.wholeNumber(at.id);
-      if (Number.isNaN(draft.tradeNumber)) setTradeNumber(draft, row.id(at.id, draft));
-      return true;
-    },
-  },
+  binanceTrades,
   shapes('id', [['quoteqty', ANY]]),
 );
 

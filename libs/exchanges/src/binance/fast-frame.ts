@@ -1,6 +1,6 @@
 import { Side } from '@tickberg/schema';
 import type { RecordSink } from '../format';
-import { Byte } from '../layouts/byte';
+import { Byte, wordAt } from '../layouts/byte';
 import { binanceMicros } from './fields';
 
 /** The keys that a trade needs. */
@@ -116,10 +116,6 @@ function startOfWrappedEvent(bytes: Buffer, start: number, end: number): number 
     return -1;
   at = pastColon(bytes, at + 6);
   return at >= 0 && bytes[at] === Byte.openBrace ? at : -1;
-}
-
-function wordAt(bytes: Buffer, at: number): number {
-  return (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3];
 }
 
 function pastSpaces(bytes: Buffer, start: number): number {

@@ -14,3 +14,8 @@ export const enum Byte {
   openBrace = 123,
   closeBrace = 125,
 }
+
+/** Four bytes as one number, the first of them highest. */
+export function wordAt(bytes: Buffer, at: number): number {
+  return (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3];
+}

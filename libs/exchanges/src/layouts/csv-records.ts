@@ -14,8 +14,9 @@ export function forEachCsvRecord(
   keepsTabs: boolean,
   isRow: (start: number, end: number) => boolean,
   visit: (...line: Line) => void,
+  from: number = 0,
 ): number | undefined {
-  if (!bytes.includes(Byte.quote)) return void forEachLine(bytes, firstLine, visit, keepsTabs);
+  if (!bytes.includes(Byte.quote, from)) return void forEachLine(bytes, firstLine, visit, keepsTabs, from);
   const open: Line[] = [];
   const visitOneByOne = (): void => open.splice(0).forEach((line) => visit(...line));
   const take = (start: number, end: number, line: number): void => {
@@ -28,7 +29,7 @@ export function forEachCsvRecord(
       visit(firstStart, end, first);
     } else if (closes || open.length === MAX_ROW_LINES) visitOneByOne();
   };
-  forEachLine(bytes, firstLine, take, keepsTabs);
+  forEachLine(bytes, firstLine, take, keepsTabs, from);
   const waiting = open.at(0)?.[0];
   visitOneByOne();
   return waiting;

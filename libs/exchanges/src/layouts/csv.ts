@@ -1,19 +1,27 @@
-import type { RecordContext } from '@tickberg/schema';
+import type { RecordContext, TradeDraft } from '@tickberg/schema';
 import { unreadable, type Format, type RecordSink } from '../format';
 import { MAX_RECORD_BYTES, TOO_LARGE } from '../limits';
 import { Byte } from './byte';
 import { forEachCsvRecord } from './csv-records';
 import { csvTables, isNames, type Shape } from './csv-table';
 import { forEachLine, isSpace } from './lines';
-import { placesOf, plainName, recogniseTable, type TableLayout } from './table';
+import { placesOf, plainName, recogniseTable, type Places, type TableLayout } from './table';
 import { TableRow } from './table-row';
 
 const COMMENT = /^(#(\s|$)|```)/;
 
+/** Fills a draft that has been reset from the row that starts there, and gives where it ends. -1 declines it. */
+export type FastRowReader = (bytes: Buffer, start: number, draft: TradeDraft) => number;
+
+export interface CsvLayout<Field extends string> extends TableLayout<Field> {
+  /** For the commonest rows of a table with these columns, commas and plain numbers. It must agree with `read`. */
+  fastReader?(at: Places<NoInfer<Field>>, width: number): FastRowReader | undefined;
+}
+
 /** `shapes` are those of its files that have no header. */
 export function csvFormat<Field extends string>(
   name: string,
-  layout: TableLayout<Field>,
+  layout: CsvLayout<Field>,
   shapes: readonly Shape[] = [],
 ): Format {
   return {
@@ -27,17 +35,56 @@ export function csvFormat<Field extends string>(
       return undefined;
     },
     cut: (bytes, context) => cut(layout, bytes, context),
-    decode: (bytes, context, sink) => decode(layout, bytes, context, sink),
+    decode(bytes, context, sink) {
+      const { symbol = '', line = 1 } = context;
+      sink.markets.setFromText(sink.draft, symbol);
+      const read = fastReaderFor(layout, context);
+      const rest = read === undefined ? { start: 0, line } : decodeFast(read, bytes, context, sink);
+      if (rest.start < bytes.length) decodeFrom(rest, layout, bytes, context, sink);
+    },
   };
 }
 
-function decode<Field extends string>(
+interface LineStart {
+  readonly start: number;
+  readonly line: number;
+}
+
+function fastReaderFor<Field extends string>(
+  layout: CsvLayout<Field>,
+  context: RecordContext,
+): FastRowReader | undefined {
+  const { delimiter, decimalMark, header = [], line = 1, titleLines = 0 } = context;
+  if (delimiter !== undefined || decimalMark !== undefined || line <= titleLines) return undefined;
+  return layout.fastReader?.(placesOf(layout, context), header.length);
+}
+
+/** Takes whole lines up to the first that `read` declines, which may be a new header or open a quote. */
+function decodeFast(read: FastRowReader, bytes: Buffer, context: RecordContext, sink: RecordSink): LineStart {
+  const { draft } = sink;
+  let start = 0;
+  let line = context.line ?? 1;
+  for (; start < bytes.length; line++) {
+    draft.reset().receivedMicros = NaN;
+    const end = read(bytes, start, draft);
+    if (end < 0 || end - start > MAX_RECORD_BYTES) break;
+    const newline = bytes[end] === Byte.carriageReturn ? end + 1 : end;
+    if (bytes[newline] !== Byte.newline) break;
+    sink.begin(start, end, line, context);
+    sink.trade();
+    start = newline + 1;
+  }
+  return { start, line };
+}
+
+function decodeFrom<Field extends string>(
+  first: LineStart,
   layout: TableLayout<Field>,
   bytes: Buffer,
   firstContext: RecordContext,
   sink: RecordSink,
 ): void {
-  const { symbol = '', titleLines = 0, delimiter, line: firstLine = 1 } = firstContext;
+  const { titleLines = 0, delimiter } = firstContext;
   let context = firstContext;
   let at = placesOf(layout, context);
   let width = context.header?.length ?? 0;
@@ -78,8 +125,7 @@ function decode<Field extends string>(
   };
   const isRow = (start: number, end: number): boolean =>
     end - start <= MAX_RECORD_BYTES && row.read(bytes, start, end) && row.count === width;
-  sink.markets.setFromText(sink.draft, symbol);
-  forEachCsvRecord(bytes, firstLine, delimiter === '\t', isRow, visit);
+  forEachCsvRecord(bytes, first.line, delimiter === '\t', isRow, visit, first.start);
 }
 
 /** Not inside a quoted field. What follows is under the last header so far. */

@@ -18,9 +18,10 @@ export function forEachLine(
   firstLine: number,
   visit: (start: number, end: number, line: number) => void,
   keepsTabs: boolean = false,
+  from: number = 0,
 ): void {
   const kept = keepsTabs ? Byte.tab : -1;
-  for (let next = 0, line = firstLine; next < bytes.length; line++) {
+  for (let next = from, line = firstLine; next < bytes.length; line++) {
     let start = next;
     let end = bytes.indexOf(Byte.newline, start);
     if (end < 0) end = bytes.length;
