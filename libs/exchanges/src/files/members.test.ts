@@ -5,9 +5,11 @@ import { gzipSync } from 'node:zlib';
 import { Scratch } from '@tickberg/testkit';
 import { Encoder } from '@toondepauw/node-zstd';
 import fc from 'fast-check';
+import { firstBytes } from './content';
 import { filesAt } from './folder';
 import { readTrades, zipOf } from './test-read';
 import { tradeFilesAt } from './trade-file';
+import { withZipEntries } from './zip';
 import { unzstd } from './zstd';
 
 const scratch = new Scratch();
@@ -76,12 +78,34 @@ test('each file of a zip is read or refused by itself, whatever it is packed in'
   ]);
 });
 
+test.each([true, false])(
+  'a zip entry that is left after its start can be read again (deflated: %s)',
+  async (isDeflated) => {
+    const text = rows(60_000);
+    const path = scratch.file('a.zip', await zipOf({ 'a.csv': text }, isDeflated));
+    const texts = withZipEntries(path, async function* ([entry]) {
+      await Promise.all(Array.from({ length: 8 }, () => firstBytes(entry, 1)));
+      yield String(await buffer(entry.read()));
+    });
+    expect(String(await buffer(texts)) === text).toBe(true);
+  },
+);
+
+/** With the method that its directory gives changed to bzip2. */
+async function zipOfOtherMethod() {
+  const zip = await zipOf({ 'a.csv': rows(1) });
+  zip.writeUInt16LE(12, zip.indexOf('PK\x01\x02') + 10);
+  return zip;
+}
+
 test.each([
+  ['zip method 12, not deflate. Unpack it first', zipOfOtherMethod],
+  ['it is empty', () => zipOf({ 'a.csv': '' })],
   ['zstd is cut off', () => zstd(rows(99)).subarray(0, -9)],
   ['zstd window is larger than the limit of 128 MB', () => Buffer.from('28b52ffd00a0010000', 'hex')],
   ['nested deeper than the limit of 3', () => gzipSync(gzipSync(gzipSync(gzipSync(rows(1)))))],
 ])('%s', async (cause, content) => {
-  await expect(read(content())).rejects.toThrow(cause);
+  await expect(read(await content())).rejects.toThrow(cause);
 });
 
 test('a folder gives its files by name, without hidden ones, checksums or a warehouse', async () => {

@@ -1,5 +1,5 @@
-import { pipeline } from 'node:stream';
-import { promisify } from 'node:util';
+import { createReadStream } from 'node:fs';
+import { pipeline, Readable } from 'node:stream';
 import { crc32, createInflateRaw } from 'node:zlib';
 import { TickbergError } from '@tickberg/schema';
 import yauzl from 'yauzl';
@@ -8,7 +8,7 @@ import { CHUNK_BYTES, type Content } from './content';
 import { isData } from './folder';
 import { orDamaged } from './refusal';
 
-const DEFLATED = 8;
+const [STORED, DEFLATED] = [0, 8];
 
 /** An entry is read more than once, and its checksum is worth working out only the first time. */
 const verified = new WeakSet<yauzl.Entry>();
@@ -27,8 +27,7 @@ export async function* withZipEntries<Item>(
   const unreadable = (error: unknown): never => {
     throw new TickbergError('input', 'the zip is cut off or damaged: its directory cannot be read', error);
   };
-  const open = promisify<string, yauzl.Options, yauzl.ZipFile>(yauzl.open);
-  const zip = await open(path, { autoClose: false, lazyEntries: true }).catch(unreadable);
+  const zip = await yauzl.openPromise(path, { autoClose: false }).catch(unreadable);
   try {
     if (zip.entryCount > MAX_ZIP_ENTRIES)
       throw new TickbergError(
@@ -50,7 +49,7 @@ export async function* withZipEntries<Item>(
         name: entry.fileName,
         storedBytes: entry.compressedSize,
         contentBytes: entry.uncompressedSize,
-        read: () => orDamaged('zip', readEntry(zip, entry)),
+        read: () => orDamaged('zip', readEntry(path, zip, entry)),
       })),
     );
   } finally {
@@ -58,32 +57,24 @@ export async function* withZipEntries<Item>(
   }
 }
 
-function entriesOf(zip: yauzl.ZipFile): Promise<yauzl.Entry[]> {
+async function entriesOf(zip: yauzl.ZipFile): Promise<yauzl.Entry[]> {
   const entries: yauzl.Entry[] = [];
-  return new Promise((resolve, reject) => {
-    zip.on('entry', (entry: yauzl.Entry) => {
-      entries.push(entry);
-      zip.readEntry();
-    });
-    zip.on('end', () => resolve(entries));
-    zip.on('error', reject);
-    zip.readEntry();
-  });
+  for await (const entry of zip.eachEntry()) entries.push(entry);
+  return entries;
 }
 
-/** yauzl checks no checksum, and would inflate in pieces so small that the trips to the thread pool cost more than the work. */
-async function* readEntry(zip: yauzl.ZipFile, entry: yauzl.Entry): AsyncGenerator<Buffer> {
-  const isDeflated = entry.compressionMethod === DEFLATED;
-  const open = promisify<yauzl.Entry, yauzl.ZipFileOptions, NodeJS.ReadableStream>(
-    zip.openReadStream.bind(zip),
-  );
-  const stored = await open(entry, { decodeFileData: !isDeflated });
-  const stream = isDeflated
-    ? pipeline(stored, createInflateRaw({ chunkSize: CHUNK_BYTES }), () => undefined)
-    : stored;
+/**
+ * Not by yauzl's streams. They check no checksum, can crash the process when they are left before their end, and come
+ * in pieces so small that the trips to the thread pool cost more than the work.
+ */
+async function* readEntry(path: string, zip: yauzl.ZipFile, entry: yauzl.Entry): AsyncGenerator<Buffer> {
+  const { compressionMethod: method, compressedSize } = entry;
+  if (method !== STORED && method !== DEFLATED)
+    throw new TickbergError('input', `it is packed with zip method ${method}, not deflate. Unpack it first`);
+  const { fileDataStart: start } = await zip.readLocalFileHeaderPromise(entry, { minimal: true });
   const isVerified = verified.has(entry);
   let [checksum, size] = [0, 0];
-  for await (const chunk of stream as AsyncIterable<Buffer>) {
+  for await (const chunk of unpacked(path, start, compressedSize, method)) {
     if ((size += chunk.length) > entry.uncompressedSize)
       throw new Error('more content than its directory says');
     if (!isVerified) checksum = crc32(chunk, checksum);
@@ -91,4 +82,13 @@ async function* readEntry(zip: yauzl.ZipFile, entry: yauzl.Entry): AsyncGenerato
   }
   if (!isVerified && checksum !== entry.crc32) throw new Error('wrong checksum');
   verified.add(entry);
+}
+
+function unpacked(path: string, start: number, byteCount: number, method: number): AsyncIterable<Buffer> {
+  if (byteCount === 0) return Readable.from([]);
+  const stored = createReadStream(path, { start, end: start + byteCount - 1, highWaterMark: CHUNK_BYTES });
+  // An error reaches the reader through the last stream.
+  return method === STORED
+    ? stored
+    : pipeline(stored, createInflateRaw({ chunkSize: CHUNK_BYTES }), () => undefined);
 }
