@@ -6,6 +6,7 @@ import {
   Side,
   SILVER_TRADE_FORMAT,
   spellMarket,
+  withPlainLetters,
   type PrintedTrade,
   type TradeDraft,
 } from '@tickberg/schema';
@@ -44,7 +45,9 @@ export function setStoredColumns(sink: RecordSink, trade: PrintedTrade): void {
 }
 
 function setMarket({ draft, markets }: RecordSink, trade: PrintedTrade): void {
-  const [symbol, base, quote] = [trade.symbol, trade.base_asset, trade.currency].map(textOf);
+  const [symbol, base, quote] = [trade.symbol, trade.base_asset, trade.currency]
+    .map(textOf)
+    .map(withPlainLetters);
   markets.setFromText(draft, spellMarket({ symbol, base, quote }));
   // A symbol with no known quote has lost the separator that showed where its base ends.
   if (draft.market !== undefined && draft.market.base !== base) draft.market = { symbol, base, quote };

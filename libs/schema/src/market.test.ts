@@ -15,6 +15,8 @@ test.each([
   ['BNBUSD', 'BINANCE', 'BNB/USD'],
   ['1000SATSFDUSD', 'BINANCE', '1000SATS/FDUSD'],
   ['币安人生USDT', 'BINANCE', '币安人生/USDT'],
+  ['ＢＴＣＵＳＤＴ', 'BINANCE', 'BTC/USDT'],
+  ['ｘｂｔ／ＮＥＷ１', '', 'BTC/NEW1'],
   ['NEW-COIN', 'COINBASE', 'NEW/COIN'],
   ['BTC-USDT-SWAP', 'OKEX_SWAP', 'BTC/USDT/SWAP'],
   ['BTCUSDT_240329', 'BINANCE_FUTURES', 'BTC/USDT/240329'],
@@ -25,9 +27,12 @@ test.each([
   expect(market.symbol).toBe(expected.replaceAll('/', ''));
 });
 
-test.each(['', 'BTC/', '=1+1', 'BTC USD', 'A'.repeat(65)])('%j is no symbol', (spelling) => {
-  expect(parseMarket(spelling)).toBeUndefined();
-});
+test.each(['', 'BTC/', '=1+1', 'BTC USD', '𝐁𝐓𝐂USD', 'BTC²/USD', 'A'.repeat(65)])(
+  '%j is no symbol',
+  (spelling) => {
+    expect(parseMarket(spelling)).toBeUndefined();
+  },
+);
 
 test("a venue's name is safe in a table's name", () => {
   expect(['binance-futures', '../etc', 'dlq'].map(parseExchange)).toEqual([

@@ -31,16 +31,16 @@ const KRAKEN_KEY = new RegExp(`^(?:${KRAKEN_ASSET}|(USDT))${KRAKEN_ASSET}$`);
 
 /** Any venue's spelling of a market: `btcusdt`, `XBT/USD`, `BTC-USD`, `XXBTZUSD`. Undefined if it is none. */
 export function parseMarket(spelling: string, exchange: string = ''): Market | undefined {
-  const parts = spelling
-    .trim()
-    .normalize()
-    .toUpperCase()
-    .split(/[/_:-]/);
-  if (spelling.length > 64 || !parts.every((part) => /^[\p{L}\p{N}.]+(?<!\.)$/u.test(part))) return undefined;
+  if (spelling.length > 64) return undefined;
+  const name = withPlainLetters(spelling).trim().toUpperCase();
+  // Any other styled letter or digit, such as a superscript, would make a second market that looks like the first.
+  if (name !== name.normalize('NFKC')) return undefined;
+  const parts = name.split(/[/_:-]/);
+  if (!parts.every((part) => /^[\p{L}\p{N}.]+(?<!\.)$/u.test(part))) return undefined;
   const [first, second] = parts;
   const isSeparated =
     second !== undefined &&
-    (spelling.includes('/') ||
+    (name.includes('/') ||
       QUOTES.includes(second) ||
       QUOTES_ENDING_IN_USD.includes(second) ||
       (parts.length === 2 && exchange === 'COINBASE'));
@@ -49,6 +49,11 @@ export function parseMarket(spelling: string, exchange: string = ''): Market | u
   // What follows the pair tells a contract from its spot market: BTC-USDT-SWAP.
   const suffix = parts.slice(isSeparated ? 2 : 1).join('');
   return { symbol: base + quote + suffix, base, quote: quote === '' ? UNKNOWN_QUOTE : quote };
+}
+
+/** With accents joined to their letters, and ASCII for the full-width forms that East Asian keyboards type. */
+export function withPlainLetters(text: string): string {
+  return text.replace(/[\uFF01-\uFF5E]/g, (wide) => wide.normalize('NFKC')).normalize();
 }
 
 /** Whether some text is surely a market, and not just any word. */
@@ -73,7 +78,7 @@ export function isChosen({ exchange, symbol, quote }: MarketChoice, venue: strin
 
 /** An asset's name as the tables hold it. */
 export function assetOf(spelling: string): string {
-  const name = spelling.trim().toUpperCase();
+  const name = withPlainLetters(spelling).trim().toUpperCase();
   return ALIASES.get(name) ?? name;
 }
 

@@ -3,8 +3,9 @@ import { setTradeNumber, takerSide } from '../fields';
 import type { Format } from '../format';
 import { csvFormat, type CsvLayout, type FastRowReader } from '../layouts/csv';
 import type { Shape } from '../layouts/csv-table';
-import type { Description } from '../layouts/table';
+import type { Description, Table } from '../layouts/table';
 import type { TableRow } from '../layouts/table-row';
+import type { FileHints } from '../sample';
 import { readTradeRow } from './fast-row';
 import { binanceMicros, binanceVenue, setAggregate } from './fields';
 
@@ -90,8 +91,14 @@ export const binanceAggregatesCsv: Format = csvFormat(
   ]),
 );
 
-function describe(at: SharedPlaces): Description {
-  return { exchange: binanceVenue(at.isBestMatch >= 0) };
+function describe(at: SharedPlaces, { header, isNamed }: Table, { exchange }: FileHints): Description {
+  const isSpot = at.isBestMatch >= 0;
+  const mayBeEither = !isSpot && !isNamed && header.length > at.buyerIsMaker + 1;
+  const refusal =
+    mayBeEither && exchange === undefined
+      ? `its column ${at.buyerIsMaker + 2} is not the True or False that tells spot trades from futures. Give --exchange binance or --exchange binance_futures`
+      : undefined;
+  return { exchange: binanceVenue(isSpot), refusal };
 }
 
 function readShared(row: TableRow, at: SharedPlaces, draft: TradeDraft): void {

@@ -201,6 +201,27 @@ test("a column of symbols added to a venue's layout beats the file's name", asyn
   ]);
 });
 
+test("full-width letters in a file's name or rows are the plain market", async () => {
+  const named = await read(csv(tableOf(LAYOUTS['Binance trades'])), {}, 'ＥＴＨＵＳＤＴ.csv');
+  const stated = await read('venue,symbol,time,price,size\nx,ＥＴＨ－ＵＳＤＴ,1710428400,1.5,2\n');
+  expect([named, stated].map(({ trades }) => trades[0].symbol)).toEqual(['ETHUSDT', 'ETHUSDT']);
+});
+
+test('a row may span 100 lines, and the lines of a longer one are each rejected', async () => {
+  const row = (id, lineCount) => `x;1710428400;1.5;2;${id};"${'note\n'.repeat(lineCount - 1)}end"\n`;
+  const content = `venue;time;price;size;id;remark\n${row(1, 1)}${row(2, 100)}${row(3, 101)}${row(4, 1)}`;
+  for (const blockBytes of [64, 1 << 20]) {
+    const { trades, unreadable } = await readTrades(scratch.file('BTCUSD.csv', content), {}, blockBytes);
+    expect(trades.map(({ textId, line }) => [textId, line])).toEqual([
+      ['1', 2],
+      ['2', 3],
+      ['4', 204],
+    ]);
+    expect(unreadable).toHaveLength(101);
+    expect(unreadable[0]).toEqual({ line: 103, detail: 'its quotes do not match' });
+  }
+});
+
 test('text in Windows-1252 keeps its letters', async () => {
   const { trades } = await read(Buffer.from(`${HEADER}x;1710428400;1.5;2;caf\xe9\x80\n`, 'latin1'));
   expect(trades).toMatchObject([{ textId: 'café€' }]);

@@ -125,6 +125,20 @@ test('flags say what neither the rows nor the name do', async () => {
   expect(trades).toMatchObject([{ exchange: 'BINANCE_US', symbol: 'PEPEUSD' }]);
 });
 
+test.each([
+  ['trades', SPOT_ROW.replace(/True\n/, '\n'), 7],
+  ['trades, in most rows', SPOT_ROW + SPOT_ROW.replace(/True\n/, '\n').repeat(2), 7],
+  ['aggregates', `1,${AMOUNTS},7,7,1735689600123,True,\n`, 8],
+])('with its best-match column emptied, a file of %s needs --exchange', async (_, content, column) => {
+  await expect(read('PEPEUSDT.csv', content)).rejects.toThrow(
+    new RegExp(`column ${column} is not the True or False.*Give --exchange binance or`),
+  );
+  for (const expected of [BINANCE, FUTURES]) {
+    const { trades, unreadable } = await read('PEPEUSDT.csv', content, { exchange: expected.exchange });
+    expect([trades[0], unreadable]).toMatchObject([expected, []]);
+  }
+});
+
 describe('a file that cannot be used is named, with the cause', () => {
   const flipped = (bytes, at) => Buffer.from(bytes).fill(48, at, at + 1);
   test.each([
