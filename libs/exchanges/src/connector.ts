@@ -1,5 +1,6 @@
-import type { Market, RecordContext } from '@tickberg/schema';
+import type { Market, RecordContext, VenueKey } from '@tickberg/schema';
 import type { Format } from './format';
+import type { FrameDialect } from './layouts/frames';
 import type { CandlePage, Minutes } from './venue-candle';
 
 // A connector only describes its venue. The ingest job owns the sockets, the clock and the retries.
@@ -26,7 +27,7 @@ export type Control =
   | { readonly kind: 'other' };
 
 export interface SocketProtocol {
-  readonly format: Format;
+  readonly frames: FrameDialect;
   readonly defaultUrls: readonly string[];
   readonly maxMarkets: number;
   readonly connectBudget: Budget;
@@ -100,13 +101,22 @@ export interface ArchiveProtocol {
   paths(market: VenueMarket, date: string): { readonly zip: string; readonly checksum: string };
 }
 
-export interface Connector {
-  /** Its key under `exchanges` in the settings. */
-  readonly key: 'binance' | 'kraken' | 'coinbase';
-  readonly exchange: string;
+/** What a venue's folder gives. The venue must number each market's trades 1, 2, 3. */
+export interface VenueDescription {
+  /** Its other venues that number their trades so too, and come only in files. */
+  readonly siblings?: readonly string[];
+  /** Besides captures of its socket, and its REST replies. */
+  readonly fileFormats?: readonly Format[];
   /** The names that the venue most likely uses, for when its market list does not answer. */
   name(market: Market): VenueMarket;
   readonly socket: SocketProtocol;
   readonly rest: RestProtocol;
   readonly archive?: ArchiveProtocol;
+}
+
+export interface Connector extends VenueDescription {
+  /** Its key under `exchanges` in the settings. */
+  readonly key: VenueKey;
+  readonly exchange: string;
+  readonly socket: SocketProtocol & { readonly format: Format };
 }

@@ -5,8 +5,6 @@ import { quoted } from './spelling/text';
 
 const MAX_FILL_COUNT = 2 ** 31 - 1;
 const SMALL_ID = /^\d{1,15}(\.0+)?$/;
-/** What a producer makes up for a trade that has no id: its time and a hash. */
-const MADE_UP_ID = /^\d{13,}--?\w+$/;
 
 export function setAmounts(draft: TradeDraft, price: string, quantity: string): void {
   draft.price.readText(price);
@@ -17,19 +15,6 @@ export function setTime(draft: TradeDraft, text: string, parse: (text: string) =
   const micros = text === '' ? NaN : parse(text);
   draft.timestampMicros = micros ?? NaN;
   if (micros === undefined) draft.malformed = `the time ${quoted(text)} cannot be read`;
-}
-
-/** Whether a venue's ids are known to step by one. */
-export function numbersItsTrades(exchange: string): boolean {
-  return /^(BINANCE(_US|_FUTURES|_DELIVERY)?|KRAKEN|COINBASE)$/.test(exchange);
-}
-
-/** An id as another pipeline holds it, perhaps after its venue's name: `BINANCE-6486989273`. */
-export function setForeignId(draft: TradeDraft, exchange: string, text: string): void {
-  const id = text.toUpperCase().startsWith(`${exchange}-`) ? text.slice(exchange.length + 1) : text;
-  if (MADE_UP_ID.test(id)) draft.needsId = false;
-  else if (/^\d{1,40}$/.test(id) && numbersItsTrades(exchange)) setTradeNumber(draft, id);
-  else draft.textId = id;
 }
 
 /** An id too large for a number to hold exactly is kept as text. */

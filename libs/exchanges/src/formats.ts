@@ -1,31 +1,17 @@
 import { exportedTrades } from './any/exported';
 import { anyTrades } from './any/layout';
 import { avroTrades } from './avro/format';
-import { binanceAggregatesCsv, binanceTradesCsv } from './binance/csv';
-import { binanceFrames } from './binance/frames';
-import { binanceRest } from './binance/rest';
-import { coinbaseFrames } from './coinbase/frames';
-import { coinbaseRest } from './coinbase/rest';
+import { CONNECTORS } from './connectors';
 import type { Format } from './format';
-import { krakenCsv } from './kraken/csv';
-import { krakenFrames } from './kraken/frames';
-import { krakenRest } from './kraken/rest';
 import { csvFormat } from './layouts/csv';
-import { framesFormat, type FrameDialect } from './layouts/frames';
 import { jsonArrayFormat, jsonLinesFormat } from './layouts/json-table';
 import { silverTrade } from './silver-trade';
 import { tardisCsv } from './tardis/csv';
 
-export const DIALECTS: readonly FrameDialect[] = [binanceFrames, krakenFrames, coinbaseFrames];
-
+/** Of two that fit a file equally well, the first is its format. */
 export const VENUE_FORMATS: readonly Format[] = [
-  ...DIALECTS.map(framesFormatOf),
-  binanceTradesCsv,
-  binanceAggregatesCsv,
-  binanceRest,
-  krakenCsv,
-  krakenRest,
-  coinbaseRest,
+  ...CONNECTORS.map(({ socket }) => socket.format),
+  ...CONNECTORS.flatMap(({ fileFormats = [], rest }) => [...fileFormats, rest.format]),
   tardisCsv,
 ];
 
@@ -43,8 +29,4 @@ const FORMATS = [...VENUE_FORMATS, ...OPEN_FORMATS, avroTrades, silverTrade];
 
 export function formatNamed(name: string): Format | undefined {
   return FORMATS.find((format) => format.name === name);
-}
-
-export function framesFormatOf(dialect: FrameDialect): Format {
-  return framesFormat(dialect, DIALECTS);
 }

@@ -20,4 +20,5 @@ export * from './tables';
 export * from './time';
 export * from './trade';
 export * from './trade-record';
+export * from './venues';
 export type { DecimalCell } from './decimal-cell';

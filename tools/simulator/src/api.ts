@@ -1,4 +1,6 @@
-export type Venue = 'binance' | 'kraken' | 'coinbase';
+import type { DIALECTS } from './dialects';
+
+export type Venue = keyof typeof DIALECTS;
 
 export interface SimulatedMarket {
   venue: Venue;

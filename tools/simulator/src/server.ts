@@ -65,7 +65,7 @@ function route(
   venues: readonly SimulatedVenue[],
   request: IncomingMessage,
 ): { venue: SimulatedVenue; url: URL } | undefined {
-  const [, name, rest] = /^\/([a-z]+)([/?].*|)$/.exec(request.url ?? '') ?? [];
+  const [, name, rest] = /^\/(\w+)([/?].*|)$/.exec(request.url ?? '') ?? [];
   const venue = venues.find((each) => each.name === name);
   return venue && { venue, url: new URL(`http://${name}${rest}`) };
 }

@@ -1,7 +1,8 @@
 import { parseExchange, Side, type TradeDraft } from '@tickberg/schema';
-import { numbersItsTrades, opposite, setForeignId, setTradeRange, sideOf, takerSide } from '../fields';
+import { opposite, setTradeRange, sideOf, takerSide } from '../fields';
 import type { Places, Table, TableLayout } from '../layouts/table';
 import type { TableRow } from '../layouts/table-row';
+import { numbersItsTrades, setForeignId } from '../numbering';
 import { otherDataIn } from '../other-data';
 import type { FileHints } from '../sample';
 import { chooseColumns, doubtAbout, USUAL_NAMES, type Field } from './columns';

@@ -1,6 +1,7 @@
 import { formatDecimal, parseExchange, Side } from '@tickberg/schema';
-import { setAmounts, setForeignId } from '../fields';
+import { setAmounts } from '../fields';
 import { unreadable, type Format, type RecordSink } from '../format';
+import { setForeignId } from '../numbering';
 import { layoutOf, type Layout } from './layout';
 import { AVRO_FORMAT, FRAMING_BYTES, schemaIdOf } from './trade-v2';
 

@@ -1,10 +1,11 @@
-import type { Connector } from '../connector';
+import type { VenueDescription } from '../connector';
 import { binanceApi } from './api';
+import { binanceAggregatesCsv, binanceTradesCsv } from './csv';
 import { binanceSocket } from './socket';
 
-export const binance: Connector = {
-  key: 'binance',
-  exchange: 'BINANCE',
+export const binance: VenueDescription = {
+  siblings: ['BINANCE_US', 'BINANCE_FUTURES', 'BINANCE_DELIVERY'],
+  fileFormats: [binanceTradesCsv, binanceAggregatesCsv],
   name: (market) => ({ ...market, restName: market.symbol, socketName: market.symbol.toLowerCase() }),
   socket: binanceSocket,
   rest: binanceApi,

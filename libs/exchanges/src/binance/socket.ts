@@ -1,10 +1,9 @@
 import type { SocketProtocol } from '../connector';
-import { framesFormatOf } from '../formats';
 import { objectOf, textOf } from '../json';
 import { binanceFrames } from './frames';
 
 export const binanceSocket: SocketProtocol = {
-  format: framesFormatOf(binanceFrames),
+  frames: binanceFrames,
   // Never binance.us, which is another market.
   defaultUrls: [
     'wss://stream.binance.com:9443',

@@ -1,10 +1,8 @@
-import type { Connector } from '../connector';
+import type { VenueDescription } from '../connector';
 import { coinbaseApi } from './api';
 import { coinbaseSocket } from './socket';
 
-export const coinbase: Connector = {
-  key: 'coinbase',
-  exchange: 'COINBASE',
+export const coinbase: VenueDescription = {
   name(market) {
     const product = `${market.base}-${market.quote}`;
     return { ...market, restName: product, socketName: product };

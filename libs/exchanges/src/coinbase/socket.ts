@@ -1,10 +1,9 @@
 import type { SocketProtocol } from '../connector';
-import { framesFormatOf } from '../formats';
 import { arrayOf, objectOf, textOf } from '../json';
 import { coinbaseFrames } from './frames';
 
 export const coinbaseSocket: SocketProtocol = {
-  format: framesFormatOf(coinbaseFrames),
+  frames: coinbaseFrames,
   defaultUrls: ['wss://ws-feed.exchange.coinbase.com'],
   maxMarkets: 100,
   connectBudget: { perSecond: 4, burst: 10 },

@@ -1,7 +1,10 @@
-import { parseMarket, UNKNOWN_QUOTE, type Market } from '@tickberg/schema';
+import { parseMarket, UNKNOWN_QUOTE, VENUE_KEYS, type Market } from '@tickberg/schema';
 
 const BINANCE_ARCHIVE = /^(.+?)-(?:agg)?trades-\d{4}-\d\d/i;
-const NOT_AN_ASSET = /^(rest|(agg|historical)?trades?|binance|kraken|coinbase|spot|futures|data|in|to|\d+)$/i;
+const NOT_AN_ASSET = new RegExp(
+  `^(rest|(agg|historical)?trades?|${VENUE_KEYS.join('|')}|spot|futures|data|in|to|\\d+)$`,
+  'i',
+);
 /** Ordinary words end like rarer quotes (`august`, `entry`), so in lower case only these count. */
 const USUAL_QUOTE = /^(USDT|USDC|FDUSD|USD|EUR|GBP|BTC|ETH)$/;
 

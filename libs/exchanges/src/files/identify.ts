@@ -1,7 +1,8 @@
 import { spellMarket, TickbergError, type RecordContext } from '@tickberg/schema';
 import { collect, type Parsed } from '../collect';
+import { CONNECTORS } from '../connectors';
 import type { Format, Recognition } from '../format';
-import { DIALECTS, OPEN_FORMATS, VENUE_FORMATS } from '../formats';
+import { OPEN_FORMATS, VENUE_FORMATS } from '../formats';
 import type { FileHints, Sample } from '../sample';
 import { marketInName } from './file-name';
 import { areNewestFirst } from './newest-first';
@@ -92,8 +93,8 @@ function venueOf({ exchange, namesExchange }: Recognition, hints: FileHints): st
     );
   }
   if (hints.exchange === undefined || hints.exchange === exchange) return exchange;
-  const isOtherVenue = DIALECTS.some(
-    (dialect) => dialect.exchange === hints.exchange && !exchange.startsWith(dialect.exchange),
+  const isOtherVenue = CONNECTORS.some(
+    (other) => other.exchange === hints.exchange && !exchange.startsWith(other.exchange),
   );
   if (namesExchange === true || isOtherVenue) throw otherVenue(exchange, hints.exchange);
   return hints.exchange;

@@ -1,10 +1,9 @@
 import type { SocketProtocol } from '../connector';
-import { framesFormatOf } from '../formats';
 import { arrayOf, objectOf, textOf } from '../json';
 import { krakenFrames } from './frames';
 
 export const krakenSocket: SocketProtocol = {
-  format: framesFormatOf(krakenFrames),
+  frames: krakenFrames,
   defaultUrls: ['wss://ws.kraken.com'],
   maxMarkets: 200,
   // About 150 attempts in 10 minutes.

@@ -1,7 +1,8 @@
 import { parseExchange, Side } from '@tickberg/schema';
-import { numbersItsTrades, setTradeNumber, sideOf } from '../fields';
+import { setTradeNumber, sideOf } from '../fields';
 import type { Format } from '../format';
 import { csvFormat } from '../layouts/csv';
+import { numbersItsTrades } from '../numbering';
 
 /** Tardis `trades` files. The side is already the taker's. */
 export const tardisCsv: Format = csvFormat('tardis-csv', {

@@ -1,3 +1,4 @@
+import { VENUE_KEYS, type VenueKey } from '@tickberg/schema';
 import * as z from 'zod';
 import { API_SETTINGS } from './api';
 import { KAFKA_SETTINGS } from './kafka';
@@ -34,6 +35,8 @@ const venue = z
     archive_url: httpUrl.optional(),
   })
   .prefault({});
+
+const venues = Object.fromEntries(VENUE_KEYS.map((key) => [key, venue])) as Record<VenueKey, typeof venue>;
 
 /** Every setting. Keys are as the file spells them. */
 const KEYS = z.strictObject({
@@ -101,7 +104,7 @@ const KEYS = z.strictObject({
       password: secret.optional(),
     })
     .prefault({}),
-  exchanges: z.strictObject({ binance: venue, kraken: venue, coinbase: venue }).prefault({}),
+  exchanges: z.strictObject(venues).prefault({}),
   ingest: z
     .strictObject({
       stall_timeout: interval.default('10s'),
