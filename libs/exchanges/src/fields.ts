@@ -1,5 +1,4 @@
-import { Side, type TradeDraft } from '@tickberg/schema';
-import { quoted } from './spelling/text';
+import { quoted, Side, type TradeDraft } from '@tickberg/schema';
 
 // Plain readers from a field's text into a draft. Empty text is a missing value.
 

@@ -1,11 +1,30 @@
+import { TickbergError } from '@tickberg/schema';
 import { parse } from 'lossless-json';
 import { MAX_JSON_DEPTH, MAX_RECORD_BYTES, TOO_LARGE } from './limits';
 
 export type JsonObject = Readonly<Record<string, unknown>>;
 
 /** JSON with each number as the text that was written, so that none passes through a float. */
-export function parseExact(text: string): unknown {
+function parseExact(text: string): unknown {
   return parse(text, null, (digits) => digits);
+}
+
+/** For a venue's reply that holds no price or size. */
+export function jsonOf(body: Buffer): unknown {
+  return parseReply(body, JSON.parse);
+}
+
+/** A venue's reply by `parseExact`. */
+export function exactJsonOf(body: Buffer): unknown {
+  return parseReply(body, parseExact);
+}
+
+function parseReply(body: Buffer, parseText: (text: string) => unknown): unknown {
+  try {
+    return parseText(body.toString());
+  } catch (error) {
+    throw new TickbergError('unavailable', 'The reply is not JSON.', error);
+  }
 }
 
 export const NOT_JSON = 'it is not valid JSON';

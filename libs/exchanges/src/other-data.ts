@@ -2,8 +2,8 @@ import type { Rows } from './layouts/table';
 
 // Market data that is not trades, so that a refusal can say what a file is.
 
-export const CANDLES = 'it holds candles, not trades. tickberg makes its own candles from trades';
-export const ORDER_BOOK = 'it holds an order book or quotes, not trades';
+const CANDLES = 'it holds candles, not trades. tickberg makes its own candles from trades';
+const ORDER_BOOK = 'it holds an order book or quotes, not trades';
 
 const OHLC = ['open', 'high', 'low', 'close'];
 

@@ -1,4 +1,4 @@
-import { spellMarket, TickbergError, type Market } from '@tickberg/schema';
+import { spellMarket, type Market } from '@tickberg/schema';
 import { collect } from './collect';
 import type { Page } from './connector';
 import type { Format } from './format';
@@ -12,13 +12,4 @@ export function pageOf(format: Format, exchange: string, market: Market, body: B
     ({ tradeNumber }) => tradeNumber >= 0,
   );
   return { body, context, trades: trades.sort((a, b) => a.tradeNumber - b.tradeNumber) };
-}
-
-/** For replies that hold no price or size. */
-export function jsonOf(body: Buffer): unknown {
-  try {
-    return JSON.parse(body.toString());
-  } catch (error) {
-    throw new TickbergError('unavailable', 'The reply is not JSON.', error);
-  }
 }

@@ -1,5 +1,5 @@
 import { parseEpochTime, parsePositiveDecimal, TickbergError } from '@tickberg/schema';
-import { arrayOf, parseExact, textOf } from './json';
+import { arrayOf, textOf } from './json';
 
 /** More decimals than any venue sends, so that nothing is rounded. */
 export const VENUE_CANDLE_SCALE = 40;
@@ -30,15 +30,6 @@ export interface CandlePage extends Minutes {
 
 /** Where each value is in a row of a venue's reply. The time comes first. */
 export type CandleLayout = { readonly [Key in keyof Omit<VenueCandle, 'startMicros'>]: number };
-
-/** A reply with every number as the text that was written. */
-export function exactJsonOf(body: Buffer): unknown {
-  try {
-    return parseExact(body.toString());
-  } catch (error) {
-    throw new TickbergError('unavailable', 'The reply is not JSON.', error);
-  }
-}
 
 export function candlesOfRows(rows: unknown, layout: CandleLayout, exchange: string): VenueCandle[] {
   const refuse = (value: unknown): never => {

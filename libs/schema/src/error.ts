@@ -24,3 +24,8 @@ export class TickbergError extends Error {
     this.retryable = kind === 'unavailable';
   }
 }
+
+/** A piece of some input, for a message. */
+export function quoted(text: string): string {
+  return JSON.stringify(text.slice(0, 60));
+}

@@ -109,7 +109,6 @@ export type GapStatus = (typeof GAP_STATUSES)[number];
 
 export type DlqRow = RowOf<typeof DLQ_COLUMNS>;
 export type GapRow = RowOf<typeof GAP_COLUMNS> & { readonly status: GapStatus };
-export type TradeRow = RowOf<typeof TRADE_COLUMNS>;
 
 export function bronzeTable(exchange: string): TableDeclaration<typeof BRONZE_COLUMNS> {
   return declareTable(`bronze_${exchange.toLowerCase()}_trades`, BRONZE_COLUMNS, ['ingestion_date']);

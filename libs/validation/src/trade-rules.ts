@@ -1,5 +1,6 @@
 import {
   formatTime,
+  quoted,
   Side,
   type DecimalCell,
   type Rejection,
@@ -110,8 +111,4 @@ function checkAssetClass({ assetClass = 'crypto' }: TradeDraft): Rejection | und
 
 function reject(reason: RejectionReason, detail: string): Rejection {
   return { reason, detail };
-}
-
-function quoted(text: string): string {
-  return JSON.stringify(text.slice(0, 60));
 }

@@ -81,10 +81,10 @@ function recordOf(draft: TradeDraft, { exchange, receivedMicros }: Message): obj
 }
 
 /** Undefined unless decimal(18,8) holds it exactly. */
-function amountOf({ problem, words, shape }: DecimalCell): Buffer | undefined {
-  if (problem !== undefined) return undefined;
-  const stored = words.reduceRight((value, word) => (value << 32n) | BigInt(word >>> 0), 0n);
-  const step = 10n ** BigInt(shape.scale - AMOUNT.scale);
+function amountOf(cell: DecimalCell): Buffer | undefined {
+  if (cell.problem !== undefined) return undefined;
+  const stored = cell.unscaled();
+  const step = 10n ** BigInt(cell.shape.scale - AMOUNT.scale);
   if (stored % step !== 0n || stored / step >= AMOUNT_LIMIT) return undefined;
   const hex = (stored / step).toString(16);
   // Whole bytes, with the sign bit clear.

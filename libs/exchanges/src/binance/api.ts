@@ -1,8 +1,9 @@
 import { TickbergError } from '@tickberg/schema';
 import type { Get, Page, RestProtocol, VenueMarket } from '../connector';
-import { arrayOf, objectOf, textOf } from '../json';
-import { jsonOf, MAX_PAGE_TRADES, pageOf } from '../page';
+import { arrayOf, jsonOf, objectOf, textOf } from '../json';
+import { MAX_PAGE_TRADES, pageOf } from '../page';
 import { binanceCandles } from './candles';
+import { binanceMicros } from './fields';
 import { binanceRest } from './rest';
 
 const WEIGHT_A_MINUTE = 6000;
@@ -36,8 +37,8 @@ export const binanceApi: RestProtocol = {
   },
 
   async serverTimeMs(get) {
-    const time = Number(objectOf(jsonOf(await get({ path: '/api/v3/time' }))).serverTime);
-    return time < 1e14 ? time : time / 1000;
+    const { serverTime } = objectOf(jsonOf(await get({ path: '/api/v3/time' })));
+    return binanceMicros(Number(serverTime)) / 1000;
   },
 
   candles: binanceCandles,

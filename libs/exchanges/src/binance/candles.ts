@@ -1,6 +1,7 @@
 import { MICROS_PER_MINUTE } from '@tickberg/schema';
 import type { RestProtocol } from '../connector';
-import { candlePage, candlesOfRows, exactJsonOf, piecesOf } from '../venue-candle';
+import { exactJsonOf } from '../json';
+import { candlePage, candlesOfRows, piecesOf } from '../venue-candle';
 
 const PAGE_CANDLES = 1000;
 /** Its quote volume has only 8 decimals, so it is not taken. */

@@ -1,7 +1,8 @@
 import type { TradeDraft } from '@tickberg/schema';
 import { setTradeNumber, takerSide } from '../fields';
 import type { Format } from '../format';
-import { csvFormat, type CsvLayout, type FastRowReader } from '../layouts/csv';
+import { csvFormat } from '../layouts/csv';
+import type { CsvLayout, FastRowReader } from '../layouts/csv-fast';
 import type { Shape } from '../layouts/csv-table';
 import type { Description, Table } from '../layouts/table';
 import type { TableRow } from '../layouts/table-row';

@@ -1,7 +1,7 @@
 import { parseMarket, TickbergError } from '@tickberg/schema';
 import type { Get, Page, RestProtocol, VenueMarket } from '../connector';
-import { arrayOf, objectOf, textOf } from '../json';
-import { jsonOf, MAX_PAGE_TRADES, pageOf } from '../page';
+import { arrayOf, jsonOf, objectOf, textOf } from '../json';
+import { MAX_PAGE_TRADES, pageOf } from '../page';
 import { coinbaseCandles } from './candles';
 import { coinbaseRest } from './rest';
 

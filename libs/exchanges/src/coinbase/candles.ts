@@ -1,6 +1,7 @@
 import { formatTime, MICROS_PER_MINUTE } from '@tickberg/schema';
 import type { RestProtocol } from '../connector';
-import { candlePage, candlesOfRows, exactJsonOf, piecesOf } from '../venue-candle';
+import { exactJsonOf } from '../json';
+import { candlePage, candlesOfRows, piecesOf } from '../venue-candle';
 
 const PAGE_CANDLES = 300;
 const LAYOUT = { low: 1, high: 2, open: 3, close: 4, volume: 5 };

@@ -1,7 +1,7 @@
 import { MICROS_PER_SECOND, parseMarket } from '@tickberg/schema';
 import type { Get, Page, RestProtocol, VenueMarket } from '../connector';
-import { objectOf, parseExact, textOf } from '../json';
-import { jsonOf, MAX_PAGE_TRADES, pageOf } from '../page';
+import { exactJsonOf, jsonOf, objectOf, textOf } from '../json';
+import { MAX_PAGE_TRADES, pageOf } from '../page';
 import { krakenCandles } from './candles';
 import { krakenRest } from './rest';
 
@@ -60,11 +60,7 @@ export const krakenApi: RestProtocol = {
       if (newest >= lastId) return;
       reached = newest;
       // The cursor passes 2^53, so it goes back as it came.
-      page = await pageSince(
-        get,
-        market,
-        textOf(objectOf(objectOf(parseExact(page.body.toString())).result).last),
-      );
+      page = await pageSince(get, market, textOf(objectOf(objectOf(exactJsonOf(page.body)).result).last));
     }
   },
 

@@ -1,6 +1,6 @@
 import type { RestProtocol } from '../connector';
-import { objectOf } from '../json';
-import { candlePage, candlesOfRows, exactJsonOf } from '../venue-candle';
+import { exactJsonOf, objectOf } from '../json';
+import { candlePage, candlesOfRows } from '../venue-candle';
 
 /** Its vwap is cut short, so it is not taken. */
 const LAYOUT = { open: 1, high: 2, low: 3, close: 4, volume: 6, tradeCount: 7 };

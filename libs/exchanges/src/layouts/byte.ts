@@ -10,7 +10,9 @@ export const enum Byte {
   zero = 48,
   nine = 57,
   colon = 58,
+  openBracket = 91,
   backslash = 92,
+  closeBracket = 93,
   openBrace = 123,
   closeBrace = 125,
 }

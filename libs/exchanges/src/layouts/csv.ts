@@ -1,22 +1,15 @@
-import type { RecordContext, TradeDraft } from '@tickberg/schema';
+import type { RecordContext } from '@tickberg/schema';
 import { unreadable, type Format, type RecordSink } from '../format';
 import { MAX_RECORD_BYTES, TOO_LARGE } from '../limits';
-import { Byte } from './byte';
+import { cutCsv, underHeader } from './csv-cut';
+import { decodeFast, fastReaderFor, type CsvLayout, type LineStart } from './csv-fast';
 import { forEachCsvRecord } from './csv-records';
-import { csvTables, isNames, type Shape } from './csv-table';
-import { forEachLine, isSpace } from './lines';
-import { placesOf, plainName, recogniseTable, type Places, type TableLayout } from './table';
+import { csvTables, type Shape } from './csv-table';
+import { isSpace } from './lines';
+import { placesOf, recogniseTable, type TableLayout } from './table';
 import { TableRow } from './table-row';
 
 const COMMENT = /^(#(\s|$)|```)/;
-
-/** Fills a draft that has been reset from the row that starts there, and gives where it ends. -1 declines it. */
-export type FastRowReader = (bytes: Buffer, start: number, draft: TradeDraft) => number;
-
-export interface CsvLayout<Field extends string> extends TableLayout<Field> {
-  /** For the commonest rows of a table with these columns, commas and plain numbers. It must agree with `read`. */
-  fastReader?(at: Places<NoInfer<Field>>, width: number): FastRowReader | undefined;
-}
 
 /** `shapes` are those of its files that have no header. */
 export function csvFormat<Field extends string>(
@@ -34,7 +27,7 @@ export function csvFormat<Field extends string>(
       }
       return undefined;
     },
-    cut: (bytes, context) => cut(layout, bytes, context),
+    cut: (bytes, context) => cutCsv(layout, bytes, context),
     decode(bytes, context, sink) {
       const { symbol = '', line = 1 } = context;
       sink.markets.setFromText(sink.draft, symbol);
@@ -43,38 +36,6 @@ export function csvFormat<Field extends string>(
       if (rest.start < bytes.length) decodeFrom(rest, layout, bytes, context, sink);
     },
   };
-}
-
-interface LineStart {
-  readonly start: number;
-  readonly line: number;
-}
-
-function fastReaderFor<Field extends string>(
-  layout: CsvLayout<Field>,
-  context: RecordContext,
-): FastRowReader | undefined {
-  const { delimiter, decimalMark, header = [], line = 1, titleLines = 0 } = context;
-  if (delimiter !== undefined || decimalMark !== undefined || line <= titleLines) return undefined;
-  return layout.fastReader?.(placesOf(layout, context), header.length);
-}
-
-/** Takes whole lines up to the first that `read` declines, which may be a new header or open a quote. */
-function decodeFast(read: FastRowReader, bytes: Buffer, context: RecordContext, sink: RecordSink): LineStart {
-  const { draft } = sink;
-  let start = 0;
-  let line = context.line ?? 1;
-  for (; start < bytes.length; line++) {
-    draft.reset().receivedMicros = NaN;
-    const end = read(bytes, start, draft);
-    if (end < 0 || end - start > MAX_RECORD_BYTES) break;
-    const newline = bytes[end] === Byte.carriageReturn ? end + 1 : end;
-    if (bytes[newline] !== Byte.newline) break;
-    sink.begin(start, end, line, context);
-    sink.trade();
-    start = newline + 1;
-  }
-  return { start, line };
 }
 
 function decodeFrom<Field extends string>(
@@ -126,68 +87,6 @@ function decodeFrom<Field extends string>(
   const isRow = (start: number, end: number): boolean =>
     end - start <= MAX_RECORD_BYTES && row.read(bytes, start, end) && row.count === width;
   forEachCsvRecord(bytes, first.line, delimiter === '\t', isRow, visit, first.start);
-}
-
-/** Not inside a quoted field. What follows is under the last header so far. */
-function cut<Field extends string>(
-  layout: TableLayout<Field>,
-  window: Buffer,
-  firstContext: RecordContext,
-): { end: number; context: RecordContext } {
-  let bytes = window.subarray(0, window.lastIndexOf(Byte.newline) + 1);
-  const waiting = bytes.includes(Byte.quote)
-    ? forEachCsvRecord(
-        bytes,
-        1,
-        false,
-        () => true,
-        () => undefined,
-      )
-    : undefined;
-  if (waiting !== undefined) bytes = bytes.subarray(0, bytes.lastIndexOf(Byte.newline, waiting) + 1);
-  const row = new TableRow(firstContext);
-  let context = firstContext;
-  for (const line of linesLikeHeaders(
-    bytes,
-    firstContext.header?.[placesOf(layout, firstContext).price] ?? '',
-  )) {
-    const visit = (start: number, end: number): void => {
-      if (end - start <= MAX_RECORD_BYTES && row.read(line, start, end))
-        context = underHeader(layout, row, context) ?? context;
-    };
-    forEachLine(line, 1, visit, firstContext.delimiter === '\t');
-  }
-  return { end: bytes.length, context };
-}
-
-/** The lines with the end of the price column's name, found without a look at each line. */
-function* linesLikeHeaders(bytes: Buffer, priceName: string): Generator<Buffer> {
-  const ending = priceName.slice(priceName.endsWith('price') ? -3 : -1);
-  if (!/\p{L}/u.test(priceName)) return;
-  const spellings = [ending.toLowerCase(), ending.toUpperCase()];
-  const found = spellings.map((spelling) => bytes.indexOf(spelling));
-  for (let at; (at = Math.min(...found.filter((place) => place >= 0))) < Infinity;) {
-    const end = bytes.indexOf(Byte.newline, at);
-    yield bytes.subarray(bytes.lastIndexOf(Byte.newline, at) + 1, end);
-    for (const [index, place] of found.entries())
-      if (place >= 0 && place < end) found[index] = bytes.indexOf(spellings[index], end);
-  }
-}
-
-/** If the row is a header with the same fields, in any order: the context of the rows below it. */
-function underHeader<Field extends string>(
-  layout: TableLayout<Field>,
-  row: TableRow,
-  context: RecordContext,
-): RecordContext | undefined {
-  const cells = row.texts();
-  if (!isNames(cells)) return undefined;
-  const header = cells.map(plainName);
-  if (header.every((name, column) => name === context.header?.[column])) return context;
-  const [before, after] = [context, { ...context, header }].map((each) =>
-    Object.values<number>(placesOf(layout, each)),
-  );
-  return before.every((place, field) => place < 0 === after[field] < 0) ? { ...context, header } : undefined;
 }
 
 /**

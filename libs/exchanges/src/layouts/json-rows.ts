@@ -6,7 +6,6 @@ import { Byte } from './byte';
 import { countNewlines } from './lines';
 
 const SAMPLED_CHARACTERS = 65_536;
-const [QUOTE, BACKSLASH, OPEN_BRACKET, CLOSE_BRACKET, OPEN_BRACE, CLOSE_BRACE] = Buffer.from('"\\[]{}');
 
 /** Where a JSON document has its rows. */
 export interface RowsPlace {
@@ -110,17 +109,21 @@ function scanRows(
   let key = context.symbol ?? '';
   for (let at = 0; at < bytes.length; at++) {
     const byte = bytes[at];
-    if (byte === QUOTE) {
+    if (byte === Byte.quote) {
       const start = at + 1;
       // No string holds a newline, so a stray quote spoils one line at most.
-      for (at++; at < bytes.length && bytes[at] !== QUOTE && bytes[at] !== Byte.newline;)
-        at += bytes[at] === BACKSLASH ? 2 : 1;
+      for (at++; at < bytes.length && bytes[at] !== Byte.quote && bytes[at] !== Byte.newline;)
+        at += bytes[at] === Byte.backslash ? 2 : 1;
       if (depth < place.depth) key = bytes.toString('utf8', start, at);
-    } else if (byte === OPEN_BRACKET || byte === OPEN_BRACE) {
+    } else if (byte === Byte.openBracket || byte === Byte.openBrace) {
       if (depth === place.depth) rowStart = at;
       if (++depth === place.depth && place.isKeyedBySymbol === true)
         rowContext = { ...rowContext, symbol: key };
-    } else if ((byte === CLOSE_BRACKET || byte === CLOSE_BRACE) && depth > 0 && --depth === place.depth) {
+    } else if (
+      (byte === Byte.closeBracket || byte === Byte.closeBrace) &&
+      depth > 0 &&
+      --depth === place.depth
+    ) {
       visit(rowStart, at + 1, rowContext, true);
     }
   }

@@ -1,6 +1,12 @@
-import type { DecimalCell, RecordContext, Spelling, TradeDraft } from '@tickberg/schema';
+import {
+  quoted,
+  type DecimalCell,
+  type RecordContext,
+  type Spelling,
+  type TradeDraft,
+} from '@tickberg/schema';
 import { countOf, isRounded, withDecimalPoint } from '../spelling/numbers';
-import { decodeText, quoted } from '../spelling/text';
+import { decodeText } from '../spelling/text';
 import { readTime, TIME_PROBLEMS } from '../spelling/times';
 import { Byte } from './byte';
 import { isSpace } from './lines';

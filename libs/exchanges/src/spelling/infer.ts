@@ -1,6 +1,5 @@
-import { DATE_ORDERS, TickbergError, type DateOrder, type Spelling } from '@tickberg/schema';
+import { DATE_ORDERS, quoted, TickbergError, type DateOrder, type Spelling } from '@tickberg/schema';
 import { countOf, isRounded, withDecimalPoint } from './numbers';
-import { quoted } from './text';
 import { readTime, TIME_PROBLEMS, type TimeProblem } from './times';
 
 /** A sample of a file's cells that are not empty. */

@@ -7,8 +7,3 @@ export function decodeText(bytes: Buffer, start: number, end: number): string {
   // Unless it streams, Node 20 takes this encoding for Latin-1.
   return new TextDecoder('windows-1252').decode(bytes.subarray(start, end), { stream: true });
 }
-
-/** A piece of a file, for a message. */
-export function quoted(text: string): string {
-  return JSON.stringify(text.slice(0, 60));
-}
