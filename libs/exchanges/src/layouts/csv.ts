@@ -1,11 +1,12 @@
 import type { RecordContext } from '@tickberg/schema';
 import { unreadable, type Format, type RecordSink } from '../format';
 import { MAX_RECORD_BYTES, TOO_LARGE } from '../limits';
-import { Byte } from './byte';
+import { cutCsv, underHeader } from './csv-cut';
+import { decodeFast, fastReaderFor, type CsvLayout, type LineStart } from './csv-fast';
 import { forEachCsvRecord } from './csv-records';
-import { csvTables, isNames, type Shape } from './csv-table';
-import { forEachLine, isSpace } from './lines';
-import { placesOf, plainName, recogniseTable, type TableLayout } from './table';
+import { csvTables, type Shape } from './csv-table';
+import { isSpace } from './lines';
+import { placesOf, recogniseTable, type TableLayout } from './table';
 import { TableRow } from './table-row';
 
 const COMMENT = /^(#(\s|$)|```)/;
@@ -13,7 +14,7 @@ const COMMENT = /^(#(\s|$)|```)/;
 /** `shapes` are those of its files that have no header. */
 export function csvFormat<Field extends string>(
   name: string,
-  layout: TableLayout<Field>,
+  layout: CsvLayout<Field>,
   shapes: readonly Shape[] = [],
 ): Format {
   return {
@@ -26,18 +27,25 @@ export function csvFormat<Field extends string>(
       }
       return undefined;
     },
-    cut: (bytes, context) => cut(layout, bytes, context),
-    decode: (bytes, context, sink) => decode(layout, bytes, context, sink),
+    cut: (bytes, context) => cutCsv(layout, bytes, context),
+    decode(bytes, context, sink) {
+      const { symbol = '', line = 1 } = context;
+      sink.markets.setFromText(sink.draft, symbol);
+      const read = fastReaderFor(layout, context);
+      const rest = read === undefined ? { start: 0, line } : decodeFast(read, bytes, context, sink);
+      if (rest.start < bytes.length) decodeFrom(rest, layout, bytes, context, sink);
+    },
   };
 }
 
-function decode<Field extends string>(
+function decodeFrom<Field extends string>(
+  first: LineStart,
   layout: TableLayout<Field>,
   bytes: Buffer,
   firstContext: RecordContext,
   sink: RecordSink,
 ): void {
-  const { symbol = '', titleLines = 0, delimiter, line: firstLine = 1 } = firstContext;
+  const { titleLines = 0, delimiter } = firstContext;
   let context = firstContext;
   let at = placesOf(layout, context);
   let width = context.header?.length ?? 0;
@@ -78,70 +86,7 @@ function decode<Field extends string>(
   };
   const isRow = (start: number, end: number): boolean =>
     end - start <= MAX_RECORD_BYTES && row.read(bytes, start, end) && row.count === width;
-  sink.markets.setFromText(sink.draft, symbol);
-  forEachCsvRecord(bytes, firstLine, delimiter === '\t', isRow, visit);
-}
-
-/** Not inside a quoted field. What follows is under the last header so far. */
-function cut<Field extends string>(
-  layout: TableLayout<Field>,
-  window: Buffer,
-  firstContext: RecordContext,
-): { end: number; context: RecordContext } {
-  let bytes = window.subarray(0, window.lastIndexOf(Byte.newline) + 1);
-  const waiting = bytes.includes(Byte.quote)
-    ? forEachCsvRecord(
-        bytes,
-        1,
-        false,
-        () => true,
-        () => undefined,
-      )
-    : undefined;
-  if (waiting !== undefined) bytes = bytes.subarray(0, bytes.lastIndexOf(Byte.newline, waiting) + 1);
-  const row = new TableRow(firstContext);
-  let context = firstContext;
-  for (const line of linesLikeHeaders(
-    bytes,
-    firstContext.header?.[placesOf(layout, firstContext).price] ?? '',
-  )) {
-    const visit = (start: number, end: number): void => {
-      if (end - start <= MAX_RECORD_BYTES && row.read(line, start, end))
-        context = underHeader(layout, row, context) ?? context;
-    };
-    forEachLine(line, 1, visit, firstContext.delimiter === '\t');
-  }
-  return { end: bytes.length, context };
-}
-
-/** The lines with the end of the price column's name, found without a look at each line. */
-function* linesLikeHeaders(bytes: Buffer, priceName: string): Generator<Buffer> {
-  const ending = priceName.slice(priceName.endsWith('price') ? -3 : -1);
-  if (!/\p{L}/u.test(priceName)) return;
-  const spellings = [ending.toLowerCase(), ending.toUpperCase()];
-  const found = spellings.map((spelling) => bytes.indexOf(spelling));
-  for (let at; (at = Math.min(...found.filter((place) => place >= 0))) < Infinity;) {
-    const end = bytes.indexOf(Byte.newline, at);
-    yield bytes.subarray(bytes.lastIndexOf(Byte.newline, at) + 1, end);
-    for (const [index, place] of found.entries())
-      if (place >= 0 && place < end) found[index] = bytes.indexOf(spellings[index], end);
-  }
-}
-
-/** If the row is a header with the same fields, in any order: the context of the rows below it. */
-function underHeader<Field extends string>(
-  layout: TableLayout<Field>,
-  row: TableRow,
-  context: RecordContext,
-): RecordContext | undefined {
-  const cells = row.texts();
-  if (!isNames(cells)) return undefined;
-  const header = cells.map(plainName);
-  if (header.every((name, column) => name === context.header?.[column])) return context;
-  const [before, after] = [context, { ...context, header }].map((each) =>
-    Object.values<number>(placesOf(layout, each)),
-  );
-  return before.every((place, field) => place < 0 === after[field] < 0) ? { ...context, header } : undefined;
+  forEachCsvRecord(bytes, first.line, delimiter === '\t', isRow, visit, first.start);
 }
 
 /**
