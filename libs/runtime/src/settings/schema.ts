@@ -24,19 +24,19 @@ const job = z.strictObject({ trigger: interval.optional() }).prefault({});
 /** `loadSettings` checks it, so that node-cron loads only when there is one. */
 const cron = z.string({ error: 'expected a cron expression, in quotes' }).optional();
 
-const venue = z
-  .strictObject({
-    symbols: z.array(symbol).default([]),
-    ws_urls: z
-      .array(url(/^wss?$/, 'wss://host'))
-      .min(1)
-      .optional(),
-    rest_url: httpUrl.optional(),
-    archive_url: httpUrl.optional(),
-  })
-  .prefault({});
+const venue = z.strictObject({
+  symbols: z.array(symbol).default([]),
+  ws_urls: z
+    .array(url(/^wss?$/, 'wss://host'))
+    .min(1)
+    .optional(),
+  rest_url: httpUrl.optional(),
+});
+const venueWithArchive = venue.extend({ archive_url: httpUrl.optional() }).prefault({});
 
-const venues = Object.fromEntries(VENUE_KEYS.map((key) => [key, venue])) as Record<VenueKey, typeof venue>;
+const venues = Object.fromEntries(
+  VENUE_KEYS.map((key) => [key, key === 'binance' ? venueWithArchive : venue.prefault({})]),
+) as Record<VenueKey, typeof venueWithArchive>;
 
 /** Every setting. Keys are as the file spells them. */
 const KEYS = z.strictObject({
