@@ -129,12 +129,22 @@ async function resultLine(command: string, more: string[] = [], where: string[] 
   return `result tickberg ${command} ${csv.split('\n')[0]}`;
 }
 
-async function backfillLine(): Promise<string> {
-  const simulator = await startSimulator({ seed: 1, historyMs: 10_000, paused: true });
-  const from = new Date(Date.now() - 60_000).toISOString();
+/** The commands that ask a venue. */
+async function venueLines(): Promise<string[]> {
+  const markets = [{ venue: 'binance', base: 'BTC', quote: 'USDT', price: 64_000, tradesPerSecond: 10 }];
+  const simulator = await startSimulator({ seed: 1, markets, historyMs: 6 * 60_000 });
+  const from = new Date(Date.now() - 5 * 60_000).toISOString();
   const request = ['--exchange', 'binance', '--symbol', 'BTCUSDT', '--from', from];
   const where = configFlags(scratch, { exchanges: simulator.exchanges });
-  return resultLine('backfill', request, where).finally(() => simulator.close());
+  try {
+    return [
+      await resultLine('backfill', request, where),
+      await resultLine('verify --against-exchange', request, where),
+      await resultLine('ingest --check', [], where),
+    ];
+  } finally {
+    await simulator.close();
+  }
 }
 
 /** The compiler holds the code to these declarations. */
@@ -157,13 +167,14 @@ test('the public surface is what surface.txt promises', async () => {
   const [routes, ...results] = await Promise.all([
     routeLines(),
     resultLine('import --dry-run', [file]),
-    backfillLine(),
+    venueLines(),
     resultLine('export trades', [`${scratch.folder()}/trades.csv`]),
     resultLine('export candles', [`${scratch.folder()}/candles.csv`, '--symbol', 'BTCUSDT']),
     ...REPORTS.map((command) => resultLine(command)),
   ]);
   // These change the tables, so they come last and in turn.
   results.push(
+    await resultLine('signals --reprocess'),
     await resultLine('table add-column', ['gold_crypto_trades', 'note', 'string']),
     await resultLine('replay'),
     await resultLine('replay --undo', ['BTCUSDT-trades.csv']),
@@ -174,7 +185,7 @@ test('the public surface is what surface.txt promises', async () => {
     await settingLines(),
     routes,
     columnLines(),
-    [imported, ...results],
+    [imported, ...results.flat()],
     exportLines(),
   ];
   const surface = `${sections.map((lines) => lines.join('\n')).join('\n\n')}\n`;
