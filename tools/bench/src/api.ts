@@ -4,6 +4,7 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { setTimeout } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
+import { messageOf } from '@tickberg/iceberg';
 import { startSimulator } from '@tickberg/simulator';
 import { decimalText, logLines, TARDIS_HEADER } from '@tickberg/testkit';
 import type { Asking, Timings } from './api-clients.worker';
@@ -56,7 +57,10 @@ export async function benchApi(seconds: number = scaled(15, 2)): Promise<void> {
   await setTimeout(5000);
 
   for (const [what, targetMs, path] of QUESTIONS) {
-    const { first, runs, flatOut } = await ask({ url: base + path, seconds, runs: OPTIONS.runs });
+    const asking = { url: base + path, seconds, runs: OPTIONS.runs };
+    const { first, runs, flatOut } = await ask(asking).catch((error: unknown) =>
+      Promise.reject(run.failure(`failed a client (${messageOf(error)})`)),
+    );
     const at = (share: number): number[] => runs.map((times) => percentile(times, share));
     reportRuns(`${what}: p50`, at(0.5), 'ms');
     reportRuns('  p99', at(0.99), 'ms', [`under ${targetMs} ms`, (ms) => ms < targetMs]);

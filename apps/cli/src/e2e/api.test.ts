@@ -232,6 +232,11 @@ test('a busy hour is paged in slices past clients that do not read, and too larg
   for (const response of unread) response.destroy();
 });
 
+test('a connection is kept between requests for as long as the limits say', async () => {
+  const site = await serve();
+  expect((await site.ask('/openapi.json')).headers.get('keep-alive')).toBe('timeout=90');
+});
+
 describe('a candle is complete', () => {
   const states = async (site, query = '') =>
     (await site.json(`/v1/ohlcv/1m?symbol=PEPEUSDT${query}`)).data.map(({ complete }) => complete);

@@ -56,6 +56,8 @@ export async function startServer(
   });
   server.maxConnections = MAX_CONNECTIONS;
   server.timeout = IDLE_CONNECTION_MS;
+  // Node's own 5 s would now and then reset a client that polls at that pace, or a proxy that keeps connections longer.
+  server.keepAliveTimeout = IDLE_CONNECTION_MS;
   const { host, port } = settings;
   if (port !== undefined) return listenOn(server, host, port);
   // Nobody asked for this port, so its being taken must not stop a capture.
