@@ -28,6 +28,7 @@ import {
 import { signalsJob } from '@tickberg/signals-job';
 import { silverJob } from '@tickberg/silver-job';
 import { THREAD_PART, type FromJobs, type JobsThreadData, type ToJobs } from './jobs-protocol';
+import { RightOfWay } from './right-of-way';
 
 const BATCH_CACHE_BYTES = 24 << 20;
 /** A job that is woken by the one before it looks only this often for another process's work. */
@@ -65,12 +66,14 @@ export async function serveJobs(): Promise<void> {
     onCommit: (attempt) => send({ kind: 'commit', attempt }),
   });
   const controller = new AbortController();
+  const rightOfWay = new RightOfWay(systemClock);
+  const giveWay = (): Promise<void> => rightOfWay.giveWay();
   const stages: Stage[] = [];
   for (const [name, create, source] of JOBS) {
     if (name === 'bronze' && !hasBroker(settings)) continue;
     const [bell, pulse] = [new Bell(), new Pulse(jobPart(name), progress)];
     const log = await jobLog(settings, name, output);
-    const context = { log, signal: controller.signal, flags: {}, wake: () => bell.ring(), report };
+    const context = { log, signal: controller.signal, flags: {}, wake: () => bell.ring(), giveWay, report };
     // A job with the trigger of its source starts as soon as that has committed, so delays do not add up.
     const follows = source && triggerMs(settings, name) === triggerMs(settings, source) ? source : undefined;
     stages.push({
@@ -90,14 +93,17 @@ export async function serveJobs(): Promise<void> {
   parentPort?.on('message', (message: ToJobs) => {
     if (message.kind === 'stop') controller.abort();
     else {
-      deliver(message.exchange, message.messages).then(
-        () => {
-          send({ kind: 'delivered' });
-          wakeAfter('bronze');
-        },
-        (error: unknown) =>
-          send({ kind: 'undelivered', message: messageOf(error), retryable: isRetryable(error) }),
-      );
+      const { exchange, messages } = message;
+      rightOfWay
+        .urgently(() => deliver(exchange, messages))
+        .then(
+          () => {
+            send({ kind: 'delivered' });
+            wakeAfter('bronze');
+          },
+          (error: unknown) =>
+            send({ kind: 'undelivered', message: messageOf(error), retryable: isRetryable(error) }),
+        );
     }
   });
 
@@ -107,7 +113,8 @@ export async function serveJobs(): Promise<void> {
       if (result.counts !== undefined) wakeAfter(name);
       return result;
     };
-    await runOnTrigger(pulse.around({ step }), {
+    const inOrder = name === 'maintenance' ? step : () => rightOfWay.urgently(step);
+    await runOnTrigger(pulse.around({ step: inOrder }), {
       part: jobPart(name),
       triggerMs: Math.max(triggerMs(settings, name), follows === undefined ? 0 : IDLE_POLL_MS),
       signal: controller.signal,

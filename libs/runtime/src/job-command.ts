@@ -26,6 +26,8 @@ export interface JobContext {
   readonly flags: JobFlags;
   /** Asks for a step before the next trigger. */
   readonly wake?: () => void;
+  /** For a job that can wait, to await between its batches when others share its thread. */
+  readonly giveWay?: () => Promise<void>;
 }
 
 export type JobFactory = (lakehouse: Lakehouse, settings: Settings, context: JobContext) => Job;

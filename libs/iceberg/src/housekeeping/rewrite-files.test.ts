@@ -73,6 +73,18 @@ test('rows pass through Parquet while they wait to be merged, and a large file i
   expect(await rowsIn(table, written[1])).toEqual(given.slice(60).sort(byKey));
 });
 
+test('it gives way at each batch that it reads, parks, takes back and writes', async () => {
+  const table = await withFiles(await tableIn(newFolder()), [rows([5, 1]), rows([4, 2]), rows([3, 0])]);
+  const rewrite = { ...WHOLE, tasks: await planFiles(table), rowGroupRows: 2 };
+  const timesGivenWay = async (sortBy) => {
+    const giveWay = jest.fn(async () => undefined);
+    await rewriteFiles(table, { ...rewrite, sortBy, giveWay });
+    return giveWay.mock.calls.length;
+  };
+  expect(await timesGivenWay([])).toBe(3 + 3);
+  expect(await timesGivenWay(['id'])).toBeGreaterThanOrEqual(3 + 2 + 2 + 3);
+});
+
 test('deleted rows are left out, and a delete file that is then about nothing is found', async () => {
   let table = await withFiles(await tableIn(newFolder()), [rows([3, 1]), rows([2, 0])]);
   const [first, second] = (await planFiles(table)).map(({ file }) => file);

@@ -27,6 +27,8 @@ export interface Rewrite {
   readonly fileBytes: number;
   readonly rowGroupRows?: number;
   readonly signal?: AbortSignal | undefined;
+  /** Awaited between batches, for other work on the thread to go first. */
+  readonly giveWay?: (() => Promise<void>) | undefined;
 }
 
 /**
@@ -55,11 +57,12 @@ export async function rewriteFiles(table: Table, rewrite: Rewrite): Promise<Data
   while (next.done !== true) {
     const builder = await table.warehouse.codec.newBuilder(table.schema.fields);
     const batches =
-      sortBy.length === 0 ? groupsOfOneFile() : sortExternally(groupsOfOneFile(), sortBy, parkingOf(table));
+      sortBy.length === 0
+        ? groupsOfOneFile()
+        : sortExternally(groupsOfOneFile(), sortBy, parkingOf(table, rewrite));
     for await (const batch of batches) {
-      rewrite.signal?.throwIfAborted();
       builder.add(batch);
-      freeDeadArrays();
+      await betweenBatches(rewrite);
     }
     const known = { spec_id: into.spec_id, partition: into.partition, record_count: builder.rowCount };
     files.push(await storeDataFile(table, builder.finish(), known));
@@ -68,14 +71,13 @@ export async function rewriteFiles(table: Table, rewrite: Rewrite): Promise<Data
 }
 
 async function* rowGroups(table: Table, rewrite: Rewrite, groupRows: number): AsyncGenerator<Batch, void> {
-  const { tasks, sortBy, signal } = rewrite;
+  const { tasks, sortBy } = rewrite;
   const groupBytes = sortBy.length === 0 ? GROUP_BYTES.unsorted : GROUP_BYTES.sorted;
   const parts: Batch[] = [];
   let [rows, bytes] = [0, 0];
   for (const task of tasks) {
     for await (const batch of readFile(table, task)) {
-      signal?.throwIfAborted();
-      freeDeadArrays();
+      await betweenBatches(rewrite);
       const rowBytes = byteSizeOf(batch) / batch.length;
       for (let start = 0; start < batch.length;) {
         const room = Math.min(groupRows - rows, Math.ceil((groupBytes - bytes) / rowBytes));
@@ -93,11 +95,19 @@ async function* rowGroups(table: Table, rewrite: Rewrite, groupRows: number): As
   if (parts.length > 0) yield concatBatches(parts);
 }
 
+async function betweenBatches({ signal, giveWay }: Rewrite): Promise<void> {
+  await giveWay?.();
+  signal?.throwIfAborted();
+  freeDeadArrays();
+}
+
 /** As Parquet in memory, where a trade takes a thirtieth of the room. */
-function parkingOf({ warehouse, schema: { fields } }: Table): Park {
+function parkingOf({ warehouse, schema: { fields } }: Table, { giveWay }: Rewrite): Park {
   return async (batch) => {
+    await giveWay?.();
     const { bytes } = await warehouse.codec.encode(batch, fields);
     return async () => {
+      await giveWay?.();
       const parts: Batch[] = [];
       for await (const part of warehouse.codec.decode(
         sourceOver(bytes),

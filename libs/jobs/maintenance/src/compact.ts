@@ -24,7 +24,7 @@ export async function* compact(upkeep: Upkeep): AsyncGenerator<Done, void, void>
 
 /** False if one of the files has been replaced, or has lost rows, since `table` was loaded. */
 async function commitMerges(upkeep: Upkeep, table: Table, merges: readonly Merge[]): Promise<boolean> {
-  const { policy, signal } = upkeep;
+  const { policy, signal, giveWay } = upkeep;
   const add: DataFile[] = [];
   const dataSequenceNumbers = new Map<string, number>();
   for (const merge of merges) {
@@ -33,6 +33,7 @@ async function commitMerges(upkeep: Upkeep, table: Table, merges: readonly Merge
       sortBy: policy.sortBy,
       fileBytes: fileBytesOf(upkeep),
       signal,
+      giveWay,
     });
     add.push(...files);
     // Under an old number, the delete files that have just been applied would go on applying.

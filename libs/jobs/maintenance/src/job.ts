@@ -26,7 +26,7 @@ export function maintenanceJob(lakehouse: Lakehouse, settings: Settings, context
     const nowMs = lakehouse.warehouse.nowMs();
     const isQuick = nowMs - thoroughMs < ROUNDS_A_THOROUGH_ONE * paceMs;
     if (!isQuick) thoroughMs = nowMs;
-    return maintain(lakehouse, settings, { paceMs, isQuick, signal });
+    return maintain(lakehouse, settings, { paceMs, isQuick, signal, giveWay: context?.giveWay });
   };
   const job: Job = {
     async step() {

@@ -1,4 +1,4 @@
-import type { DataFile, FileTask, Table } from '@tickberg/iceberg';
+import type { DataFile, FileTask, Rewrite, Table } from '@tickberg/iceberg';
 import { batchesBehind, positionIn, type Lakehouse } from '@tickberg/lakehouse';
 import type { Settings } from '@tickberg/runtime';
 import type { Policy } from './policies';
@@ -14,6 +14,7 @@ export interface RoundOptions {
   /** Only merges the files of late, at a cost that does not grow with the tables. */
   readonly isQuick?: boolean;
   readonly signal?: AbortSignal | undefined;
+  readonly giveWay?: Rewrite['giveWay'];
 }
 
 /** One table's turn in a round. */
