@@ -25,9 +25,10 @@ export {
   wordsOf,
 } from './columns/read';
 export { stretchesOf } from './columns/stretches';
-export { rowsBetween, rowsWhere, takeColumn, takeRows } from './columns/take';
+export { rowsBetween, rowsWhere, takeColumn, sliceRows, takeRows } from './columns/take';
 export { IcebergError, isIcebergError, messageOf } from './error';
 export { freeDeadArrays } from './free-arrays';
+export { keepShape } from './keep-shape';
 export { groupBy } from './group-by';
 export { danglingDeletes } from './housekeeping/dangling-deletes';
 export { rewriteFiles, type Rewrite } from './housekeeping/rewrite-files';

@@ -1,7 +1,9 @@
 import {
+  keepShape,
   numbersOf,
   rowsBetween,
   rowsWhere,
+  sliceRows,
   stretchesOf,
   textAt,
   type Batch,
@@ -28,6 +30,7 @@ export async function admit(gold: Table, ledger: Ledger, silver: Batch): Promise
       await replaceWithoutIds(holdings, ledger, symbol, rows, periods.concat(textPeriods));
     }
   }
+  keepShape(new Holdings(gold, ledger.exchange, new TradeKeys(sliceRows(silver, 0, 0))));
   return holdings;
 }
 

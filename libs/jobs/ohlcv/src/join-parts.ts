@@ -1,3 +1,4 @@
+import { keepShape } from '@tickberg/iceberg';
 import { marketWithId } from '@tickberg/lakehouse';
 import { candleValuesAt, compareDecimalRows, copyDecimal, MICROS_PER_MINUTE } from '@tickberg/schema';
 import { blankCandles, copyCandle, extendCandle, setCandle, type Candles } from './candles';
@@ -16,6 +17,7 @@ export function joinParts(parts: readonly Chosen<MinuteParts>[]): Candles {
     copyCandle(candles, at, lineup.sourceAt(start), lineup.row[start]);
     if (end - start > 1) joinRest(candles, at, lineup, start, end);
   }
+  keepShape(new Lineup([]));
   return candles;
 }
 

@@ -1,5 +1,13 @@
 import { formatNamed, MarketCache, unreadable, type Format, type RecordSink } from '@tickberg/exchanges';
-import { bytesAt, dictionaryOf, numbersOf, takeRows, textAt, type Batch } from '@tickberg/iceberg';
+import {
+  bytesAt,
+  dictionaryOf,
+  keepShape,
+  numbersOf,
+  sliceRows,
+  textAt,
+  type Batch,
+} from '@tickberg/iceberg';
 import { Tally, type Counts, type Rejected, type Retry } from '@tickberg/lakehouse';
 import {
   bronzeTable,
@@ -36,15 +44,12 @@ export interface Validated {
   readonly retried: Retry;
 }
 
-/** While no such objects are alive, V8 forgets their shapes, and has to compile the parsers again for the next batch. */
-let shapeKeeper: Validator | undefined;
-
 /** Parses bronze rows and applies the rules. Each record gives valid trades, rejected ones, or is a counted non-trade. */
 export function validate(bronze: Batch, rules: Rules, markets: MarketsOfDay): Validated {
-  shapeKeeper ??= new Validator(takeRows(bronze, new Int32Array(0)), rules, markets);
   const validator = new Validator(bronze, rules, markets);
   for (let row = 0; row < bronze.length; row++) validator.read(row);
   validator.settleCounts();
+  keepShape(new Validator(sliceRows(bronze, 0, 0), rules, markets));
   return validator;
 }
 
@@ -89,7 +94,8 @@ class Validator implements RecordSink, Validated {
   private counts = noCounts();
   private otherCounts: Counts = {};
   private reading:
-    { formatName: string; context: RecordContext | undefined; format: Format | undefined } | undefined;
+    { formatName: string; context: RecordContext | undefined; format: Format | undefined } | undefined =
+    undefined;
 
   // The bronze row being read, and the record within it.
   private row = 0;

@@ -1,6 +1,7 @@
 import { constantColumn } from '../../columns/build';
 import type { Batch, Column } from '../../columns/column';
 import { unreadable } from '../../error';
+import { keepShape } from '../../keep-shape';
 import { holdsThroughout, overlapsAny, passingRows, type Condition } from '../../scan/filter';
 import { keepRows } from '../../columns/view';
 import { decodeBound } from '../../spec/bounds';
@@ -8,9 +9,10 @@ import { isDecimal, isList, type Field } from '../../spec/schema';
 import type { ByteSource } from '../source';
 import { Physical, storedTypeOf } from '../write/stored-type';
 import { Encoding, readColumn } from './column';
-import { bufferOver, damaged } from './cursor';
+import { bufferOver, Cursor, damaged } from './cursor';
 import { readOwnFooter, type Chunk, type Footer, type Leaf, type RowGroup } from './footer';
 import { pagesOf } from './pages';
+import { Struct } from './thrift';
 import { loadZstd, ZSTD, type Decompress } from './zstd';
 
 /** Chunks that are no further apart than this are fetched in one read. */
@@ -65,6 +67,12 @@ function canRead({ leaves, groups }: Footer, fields: readonly Field[]): boolean 
   return fields.every(isAsStored) && groups.every(({ chunks }) => chunks.every(isKnown));
 }
 
+function keepShapesOfReaders(): void {
+  const cursor = new Cursor(Buffer.of(0));
+  keepShape(cursor);
+  keepShape(new Struct(cursor));
+}
+
 class OwnFile {
   constructor(
     private readonly read: ByteSource['read'],
@@ -79,6 +87,7 @@ class OwnFile {
     conditions: readonly Condition[],
   ): Promise<Batch | undefined> {
     const { length } = group;
+    keepShapesOfReaders();
     for (const { index, emptyLevel } of this.leaves.values()) {
       const { entryCount } = group.chunks[index];
       if (emptyLevel === undefined ? entryCount !== length : entryCount < length) throw damaged();

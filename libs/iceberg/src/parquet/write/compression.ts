@@ -1,4 +1,5 @@
 import zlib from 'node:zlib';
+import { keepShape } from '../../keep-shape';
 import { nativeZstd } from '../native-zstd';
 
 /** Parquet's numbers for them. */
@@ -24,6 +25,8 @@ export function loadCompression(): Compression {
   if (loaded !== undefined) return loaded;
   const zstd = nativeZstd();
   const encoder = zstd && new zstd.Encoder(LEVEL);
+  // A Buffer that a native module has made has a shape of its own.
+  if (encoder !== undefined) keepShape(encoder.encodeSync(Buffer.of(0)));
   return (loaded =
     encoder === undefined ? builtInCompression(zlib) : zstdBy((page) => encoder.encodeSync(page)));
 }

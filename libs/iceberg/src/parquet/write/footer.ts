@@ -8,7 +8,7 @@ import { PageType, type WrittenPages } from './pages';
 import { elementTypeOf, pathOf, schemaElements } from './schema';
 import { Sink } from './sink';
 import { Physical, storedTypeOf, type StoredType } from './stored-type';
-import { binary, bool, i32, i64, list, struct, type Thrift } from './thrift';
+import { binary, bool, i32, i64, list, struct, writeThrift, type Thrift } from './thrift';
 
 // The field ids here are those of parquet.thrift, in the Parquet format's specification.
 
@@ -38,7 +38,7 @@ export function encodeFooter(
   rowGroups: readonly Thrift[],
   rowCount: number,
 ): Uint8Array {
-  struct({
+  const metadata = struct({
     1: i32(1), // version
     2: list(schemaElements(fields)),
     3: i64(rowCount),
@@ -46,7 +46,8 @@ export function encodeFooter(
     5: list([struct({ 1: binary(HINT_KEY), 2: binary(arrowSchemaOf(fields, isCoded)) })]),
     6: binary(CREATED_BY),
     7: list(fields.map(() => TYPE_DEFINED_ORDER)),
-  }).write(footer.clear());
+  });
+  writeThrift(footer.clear(), metadata);
   footer.int32(footer.length);
   footer.append(MAGIC);
   return footer.written;

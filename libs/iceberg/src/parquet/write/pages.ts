@@ -5,7 +5,7 @@ import { Encoding, type ValueWriter } from './encodings';
 import type { Leveled } from './levels';
 import { writeRle, type SmallIntegers } from './rle';
 import { Sink } from './sink';
-import { i32, struct, type Thrift } from './thrift';
+import { i32, struct, writeThrift, type Thrift } from './thrift';
 
 /** Data pages are of version 1, which every reader takes. */
 export const PageType = { data: 0, dictionary: 2 } as const;
@@ -88,13 +88,14 @@ function writeLevels(levels: SmallIntegers, greatest: number, from: Position, to
 function writePage(out: Sink, type: number, header: Thrift, { compress }: Compression): number {
   const start = out.length;
   const compressed = compress(body.written);
-  struct({
+  const pageHeader = struct({
     1: i32(type),
     2: i32(body.length),
     3: i32(compressed.length),
     5: type === PageType.data ? header : undefined,
     7: type === PageType.dictionary ? header : undefined,
-  }).write(out);
+  });
+  writeThrift(out, pageHeader);
   const headerBytes = out.length - start;
   out.append(compressed);
   return headerBytes + body.length;
